@@ -1,0 +1,12 @@
+// node import-time.js <logvine|pino> <import|require>
+import { createRequire } from "node:module";
+
+const [name, style] = process.argv.slice(2);
+const require = createRequire(import.meta.url);
+const specifier = name === "pino" ? name : `../../dist/${style === "import" ? "esm" : "cjs"}/index.js`;
+
+const start = performance.now();
+if (style === "import") await import(specifier);
+else require(specifier);
+const milliseconds = performance.now() - start;
+console.log(milliseconds);

@@ -1,0 +1,32 @@
+import { join } from "node:path";
+import { against, countLines, inScratchFolder, mebibytes, median, runScript, table, whole } from "../support.js";
+
+function importTime(style, rounds) {
+  const times = { logvine: [], pino: [] };
+  for (let round = 0; round < 5 * rounds; round++) {
+    for (const name in times) times[name].push(runScript(new URL("import-time.js", import.meta.url), [name, style]));
+  }
+  const [logvine, pino] = [median(times.logvine), median(times.pino)];
+  return [`\`${style}\``, `${logvine.toFixed(1)} ms`, `${pino.toFixed(1)} ms`, against(pino / logvine, 2)];
+}
+
+function memory(lines, keys) {
+  return inScratchFolder((folder) => {
+    const path = join(folder, "out.log");
+    const { heap, peak } = runScript(new URL("memory.js", import.meta.url), [path, lines, keys], ["--expose-gc"]);
+    if (countLines(path) !== lines) throw new Error(`expected ${lines} lines`);
+    return [`${whole(lines)} lines${keys === "same" ? "" : ", each with a new key"}`, mebibytes(heap), mebibytes(peak)];
+  });
+}
+
+export async function run({ rounds }) {
+  const loading = ["import", "require"].map((style) => importTime(style, rounds));
+  const held = [];
+  for (const keys of ["same", "distinct"]) {
+    for (const lines of keys === "same" ? [1e6, 1e7] : [1e6, 3e6]) held.push(await memory(lines, keys));
+  }
+  return [
+    table(["loading", "logvine", "pino", "faster by"], loading),
+    table(["memory (one run each)", "heap after collection", "peak resident"], held),
+  ].join("\n\n");
+}

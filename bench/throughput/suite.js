@@ -1,0 +1,66 @@
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { against, countLines, inScratchFolder, mebibytes, median, runScript, table, whole } from "../support.js";
+import { scenarios } from "./scenarios.js";
+
+const LINES = 1_000_000;
+const WORKER = new URL("worker.js", import.meta.url);
+
+// `queued` loggers have no unbuffered mode. They get fewer lines, which only shortens the wait.
+const LOGGERS = {
+  logvine: { title: "logvine" },
+  pino: { title: "pino" },
+  "pino-string": { title: "pino, string buffer" },
+  logtape: { title: "LogTape", queued: true },
+  winston: { title: "winston", queued: true },
+  tslog: { title: "tslog", queued: true },
+  floor: { title: "floor" },
+};
+
+function runOnce(name, scenarioName, lineBytes) {
+  const { lines: linesAStep = 1, share = 1 } = scenarios[scenarioName];
+  const steps = (LINES * share * (LOGGERS[name].queued ? 0.2 : 1)) / (linesAStep || 1);
+  return inScratchFolder((folder) => {
+    const result = runScript(WORKER, [name, scenarioName, join(folder, "out.log"), steps, lineBytes]);
+    const files = readdirSync(folder).map((file) => join(folder, file));
+    const lines = files.reduce((sum, file) => sum + countLines(file), 0);
+    if (lines !== result.lines) throw new Error(`${name}, ${scenarioName}: ${lines} lines, not ${result.lines}`);
+    return { ...result, bytes: lines && files.reduce((sum, file) => sum + statSync(file).size, 0) / lines };
+  });
+}
+
+/** Rounds take turns between the loggers, so that a slow spell of the machine falls on all of them. */
+async function runScenario(scenarioName, names, rounds) {
+  const { unbuffered, loggers } = scenarios[scenarioName];
+  const able = names.filter((name) => (loggers?.includes(name) ?? true) && !(unbuffered && LOGGERS[name].queued));
+  const runs = Object.fromEntries(able.map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const name of able) {
+      runs[name].push(await runOnce(name, scenarioName, Math.round(runs.logvine?.[0]?.bytes || 100)));
+    }
+  }
+  const medians = (results) =>
+    Object.fromEntries(["nanoseconds", "bytes", "peak"].map((key) => [key, median(results.map((one) => one[key]))]));
+  return Object.fromEntries(able.map((name) => [name, medians(runs[name])]));
+}
+
+export async function run({ rounds, only = Object.keys(scenarios), loggers = Object.keys(LOGGERS) }) {
+  const speed = [];
+  const size = [];
+  for (const scenarioName of only) {
+    const { title, target, stringTarget } = scenarios[scenarioName];
+    console.error(`${title}…`);
+    const results = await runScenario(scenarioName, loggers, rounds);
+    const cells = (describe) => loggers.map((name) => (results[name] ? describe(results[name]) : "–"));
+    const ratio = (name, goal) =>
+      results[name] && results.logvine ? against(results[name].nanoseconds / results.logvine.nanoseconds, goal) : "–";
+    const times = cells(({ nanoseconds }) => (nanoseconds < 50 ? nanoseconds.toFixed(1) : whole(nanoseconds)));
+    speed.push([title, ...times, ratio("pino", target), ratio("pino-string", stringTarget)]);
+    size.push([title, ...cells(({ bytes, peak }) => `${whole(bytes)} B, ${mebibytes(peak)}`)]);
+  }
+  const titles = loggers.map((name) => LOGGERS[name].title);
+  return [
+    table(["nanoseconds a line", ...titles, "against pino", "against its string buffer"], speed),
+    table(["bytes a line, peak memory", ...titles], size),
+  ].join("\n\n");
+}

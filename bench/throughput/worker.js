@@ -1,0 +1,51 @@
+// One logger, one scenario, one process: node worker.js <logger> <scenario> <file> <steps> [bytes a line, for the floor]
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { scenarios } from "./scenarios.js";
+
+const [name, scenarioName, path, stepsText, lineBytes = 100] = process.argv.slice(2);
+const scenario = scenarios[scenarioName];
+const { open } = await import(`./loggers/${name}.js`);
+const log = await open({ ...scenario, path, lineBytes: Number(lineBytes) });
+
+const { step } = scenario;
+// Between bursts the event loop turns, so that an asynchronous sink has to write and not just queue.
+const BURST = scenario.lines === 0 ? 100_000 : 1000 / (scenario.lines ?? 1);
+
+function burst(from) {
+  for (let index = from; index < from + BURST; index++) step(log, index);
+}
+
+async function awaitedBurst(from) {
+  for (let index = from; index < from + BURST; index++) await step(log, index);
+}
+
+async function repeat(steps) {
+  let done = 0;
+  for (; done < steps; done += BURST) {
+    await (scenario.awaited ? awaitedBurst(done) : burst(done));
+    await nextTurn();
+  }
+  return done;
+}
+
+async function measure() {
+  const warmUp = await repeat(Number(stepsText) / 5);
+  await log.flush?.();
+  const start = performance.now();
+  const steps = await repeat(Number(stepsText));
+  await log.close();
+  const nanoseconds = ((performance.now() - start) * 1e6) / steps / (scenario.lines || 1);
+  return { nanoseconds, lines: (warmUp + steps) * (scenario.lines ?? 1), peak: process.resourceUsage().maxRSS * 1024 };
+}
+
+async function inSpan(run) {
+  const { context, trace } = await import("@opentelemetry/api");
+  const { AsyncLocalStorageContextManager } = await import("@opentelemetry/context-async-hooks");
+  const { BasicTracerProvider } = await import("@opentelemetry/sdk-trace-base");
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  trace.setGlobalTracerProvider(new BasicTracerProvider());
+  return trace.getTracer("bench").startActiveSpan("work", run);
+}
+
+const inScope = () => log.scope({ tenant: "acme", "user.id": 48213, region: "eu-west-1" }, measure);
+console.log(JSON.stringify(await (scenario.traced ? inSpan(inScope) : inScope())));

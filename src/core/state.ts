@@ -1,0 +1,59 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { LogError, LogHandler } from "./event.js";
+import type { Configuration, Route, Scope } from "./model.js";
+
+/** One run of `withLogger`. Two runs of the same logger are two frames, which keeps their errors apart. */
+export interface Frame {
+  readonly logger: { readonly _scope: Scope };
+}
+
+/** For one thrown object: by the frame it reached, the frame it came from. Null when there were several. */
+export type Trail = WeakMap<Frame, Frame | null>;
+
+interface State {
+  readonly storage: AsyncLocalStorage<Frame | undefined>;
+  root: Frame | undefined;
+  configuration: Configuration;
+  /** The route of the log call in progress, and how many calls are in progress inside one another. */
+  route: Route | undefined;
+  nesting: number;
+  /** True while `onError` runs. */
+  reporting: boolean;
+  readonly reported: Set<string>;
+  readonly handlers: Set<WeakRef<LogHandler>>;
+  readonly handlerReferences: WeakMap<LogHandler, WeakRef<LogHandler>>;
+  readonly trails: WeakMap<object, Trail>;
+  readonly originals: WeakMap<LogError, unknown>;
+  randomHashKey: Uint8Array | undefined;
+}
+
+const shared = globalThis as { [key: symbol]: State | undefined };
+const STATE = Symbol.for("logvine.state.v1");
+
+shared[STATE] ??= {
+  storage: new AsyncLocalStorage(),
+  root: undefined,
+  configuration: { choices: {} },
+  route: undefined,
+  nesting: 0,
+  reporting: false,
+  reported: new Set(),
+  handlers: new Set(),
+  handlerReferences: new WeakMap(),
+  trails: new WeakMap(),
+  originals: new WeakMap(),
+  randomHashKey: undefined,
+};
+
+/** Shared by every installed copy of the package, and by its ESM and CommonJS builds. */
+export const state: State = shared[STATE];
+export const storage: State["storage"] = state.storage;
+
+export function currentFrame(): Frame {
+  return storage.getStore() ?? (state.root as Frame);
+}
+
+/** Timers and sockets made in `run` belong to no scope, so they keep none alive. */
+export function outsideScopes<Result>(run: () => Result): Result {
+  return storage.run(undefined, run);
+}

@@ -1,0 +1,208 @@
+/*
+ * Writes the line of `json.ts` straight from an entry into a buffer, with no event and no string in
+ * between. Whatever is rare makes it give up, and the record takes the ordinary path.
+ *
+ * Every function takes a position and returns the next one. `NO_ROOM` is beyond any buffer, so once a
+ * step gives up, each later step does too and no caller has to check.
+ */
+import { type Encoded, type Field, type FieldSet, indexOfField, type Key, type Value } from "../core/fields.js";
+import { LEVELS } from "../core/levels.js";
+import type { Entry } from "../core/model.js";
+import { toJsonText } from "../core/text.js";
+import { entryFields } from "../values/build-event.js";
+import { keyOf, LOCATION_KEYS } from "../values/keys.js";
+import { isoTime } from "./time.js";
+
+export const NO_ROOM = 0x3fff_0000;
+
+/** A buffer that stays writable a little beyond `limit`, for punctuation and for whole words of eight bytes. */
+export interface Output {
+  readonly bytes: Buffer;
+  readonly view: DataView;
+  readonly limit: number;
+}
+
+export function makeOutput(limit: number): Output {
+  const bytes = Buffer.alloc(limit + 64);
+  return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), limit };
+}
+
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const BACKSLASH = 0x5c;
+
+// From this length on, the engine's own escaping and copying beat a loop.
+const LONG_TEXT = 128;
+
+/** Keeps what was just written. Valid UTF-8 never reads as NaN, so a double carries any eight bytes intact. */
+function remember({ view }: Output, start: number, end: number): Encoded | undefined {
+  if (end >= NO_ROOM) return undefined;
+  // What an earlier line left after `end` might not be valid in this place.
+  view.setFloat64(end, 0);
+  const words: number[] = [];
+  for (let position = start; position < end; position += 8) words.push(view.getFloat64(position, true));
+  return { words, length: end - start };
+}
+
+function copy(output: Output, position: number, { words, length }: Encoded): number {
+  if (position + length > output.limit) return NO_ROOM;
+  const { view } = output;
+  for (let index = 0; index < words.length; index++)
+    view.setFloat64(position + 8 * index, words[index] as number, true);
+  return position + length;
+}
+
+function writeByte(output: Output, position: number, byte: number): number {
+  if (position > output.limit) return NO_ROOM;
+  output.bytes[position] = byte;
+  return position + 1;
+}
+
+function writeRaw(output: Output, position: number, text: string): number {
+  return position + 3 * text.length > output.limit ? NO_ROOM : position + output.bytes.write(text, position);
+}
+
+function writeAscii(output: Output, position: number, text: string): number {
+  if (position + text.length > output.limit) return NO_ROOM;
+  const { bytes } = output;
+  for (let index = 0; index < text.length; index++) bytes[position + index] = text.charCodeAt(index);
+  return position + text.length;
+}
+
+function writeString(output: Output, start: number, text: string): number {
+  const { length } = text;
+  if (start + length > output.limit) return NO_ROOM;
+  if (length >= LONG_TEXT) return writeRaw(output, start, toJsonText(text));
+  const { bytes } = output;
+  bytes[start] = QUOTE;
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
+      return writeRaw(output, start, toJsonText(text));
+    }
+    bytes[start + 1 + index] = code;
+  }
+  bytes[start + 1 + length] = QUOTE;
+  return start + length + 2;
+}
+
+function writeNumber(output: Output, position: number, value: number): number {
+  if (position > output.limit) return NO_ROOM;
+  if ((value | 0) !== value || value < 0) {
+    return writeAscii(output, position, Number.isFinite(value) ? `${value}` : `"${value}"`);
+  }
+  let end = position + 1;
+  for (let rest = value | 0; rest >= 10; rest = (rest / 10) | 0) end++;
+  const { bytes } = output;
+  for (let index = end - 1, rest = value | 0; index >= position; index--, rest = (rest / 10) | 0) {
+    bytes[index] = 0x30 + (rest % 10);
+  }
+  return end;
+}
+
+function writeValue(output: Output, start: number, value: Value): number {
+  if (typeof value === "string") return writeString(output, start, value);
+  if (typeof value === "number") return writeNumber(output, start, value);
+  if (typeof value === "boolean") return writeAscii(output, start, value ? "true" : "false");
+  if (typeof value === "bigint") return writeAscii(output, start, `"${value}"`);
+  if (value === null) return writeAscii(output, start, "null");
+  if (value.kind === "tagged") return writeValue(output, start, value.value);
+
+  // Each member is written after a comma, and the first comma then becomes the opening bracket.
+  let position = start;
+  if (value.kind === "list") {
+    for (const item of value.items) position = writeValue(output, writeByte(output, position, COMMA), item);
+  } else {
+    for (const field of value.fields) position = writeField(output, position, field.key, field.value);
+  }
+  const opening = value.kind === "list" ? 0x5b : 0x7b;
+  writeByte(output, start, opening);
+  return writeByte(output, position === start ? start + 1 : position, opening + 2);
+}
+
+function writeField(output: Output, start: number, key: Key, value: Value): number {
+  if (key.encoded !== undefined) return writeValue(output, copy(output, start, key.encoded), value);
+  if (key.integer) return NO_ROOM;
+  const position = writeByte(output, writeString(output, writeByte(output, start, COMMA), key.name), 0x3a);
+  key.encoded = remember(output, start, position);
+  return writeValue(output, position, value);
+}
+
+function writeTopFields(output: Output, start: number, fields: readonly Field[], from: number): number {
+  let position = start;
+  for (let index = from; index < fields.length; index++) {
+    const { key, value } = fields[index] as Field;
+    if (key.reserved) return NO_ROOM;
+    position = writeField(output, position, key, value);
+  }
+  return position;
+}
+
+function writeSet(output: Output, start: number, set: FieldSet): number {
+  if (set.encoded !== undefined) return copy(output, start, set.encoded);
+  const { prefix } = set;
+  const position = prefix === undefined ? start : writeSet(output, start, prefix);
+  const end = writeTopFields(output, position, set.fields, prefix?.fields.length ?? 0);
+  set.encoded = remember(output, start, end);
+  return end;
+}
+
+const heads: { time: number; encoded: Encoded | undefined }[] = LEVELS.map(() => ({ time: 0, encoded: undefined }));
+
+/** Everything before the message, which changes once a millisecond. */
+function writeHead(output: Output, start: number, { time, severity }: Entry): number {
+  const head = heads[severity] as (typeof heads)[number];
+  if (head.time === time && head.encoded !== undefined) return copy(output, start, head.encoded);
+  const end = writeRaw(output, start, `{"time":"${isoTime(time)}","level":"${LEVELS[severity]}","message":`);
+  head.time = time;
+  head.encoded = remember(output, start, end);
+  return end;
+}
+
+function writeOptional(output: Output, start: number, name: string, value: Value | undefined): number {
+  return value === undefined ? start : writeField(output, start, keyOf(name), value);
+}
+
+function writeNames(output: Output, start: number, { route }: Entry): number {
+  if (route.encoded !== undefined) return copy(output, start, route.encoded);
+  const end = writeOptional(output, writeOptional(output, start, "label", route.label), "source", route.source);
+  route.encoded = remember(output, start, end);
+  return end;
+}
+
+function repeatsKey({ scope, trace, fields }: Entry): boolean {
+  for (const { key } of fields) {
+    if (indexOfField(scope.fields, key.name) >= 0 || (key.trace && trace !== undefined)) return true;
+  }
+  if (trace !== undefined) for (const { key } of scope.fields) if (key.trace) return true;
+  return false;
+}
+
+function writeEnding(output: Output, start: number, { location, error }: Entry): number {
+  let position = start;
+  if (location !== undefined) {
+    position = writeOptional(output, position, LOCATION_KEYS[0], location.file);
+    position = writeOptional(output, position, LOCATION_KEYS[1], location.line);
+    position = writeOptional(output, position, LOCATION_KEYS[2], location.function);
+  }
+  if (error === undefined) return position;
+  const { key, value } = error;
+  const regular = typeof value === "object" && value?.kind === "error" && typeof value.fields[1]?.value === "string";
+  return regular ? writeField(output, position, key, value) : NO_ROOM;
+}
+
+/** Writes the entry's line, newline included. Returns where it ends, or at least `NO_ROOM` on giving up. */
+export function writeLine(output: Output, start: number, entry: Entry): number {
+  let position = writeNames(output, writeString(output, writeHead(output, start, entry), entry.message), entry);
+  if (repeatsKey(entry)) position = writeTopFields(output, position, entryFields(entry), 0);
+  else {
+    position = writeSet(output, position, entry.scope);
+    if (entry.trace !== undefined) position = writeSet(output, position, entry.trace);
+    position = writeTopFields(output, position, entry.fields, 0);
+  }
+  if (entry.error !== undefined || entry.location !== undefined) position = writeEnding(output, position, entry);
+  // An event is cut a little before the limit, and both paths must cut alike.
+  if (position > output.limit || position - start > entry.route.limits.record - 512) return NO_ROOM;
+  output.view.setUint16(position, 0x7d0a);
+  return position + 2;
+}

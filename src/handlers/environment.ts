@@ -1,0 +1,26 @@
+import type { LogFormat } from "../core/event.js";
+import { reportOnce } from "../core/report.js";
+import { environment } from "../core/route.js";
+import { alternatives } from "../core/validate.js";
+import { jsonFormat } from "../formats/json.js";
+import { prettyFormat } from "../formats/pretty.js";
+
+const FORMATS: Readonly<Record<string, () => LogFormat>> = { json: jsonFormat, pretty: prettyFormat };
+
+function choice<Name extends string>(variable: string, noun: string, names: readonly Name[]): Name | undefined {
+  const text = environment()[variable]?.trim();
+  const name = names.find((known) => known === text?.toLowerCase());
+  if (text && name === undefined) {
+    reportOnce(new TypeError(`logvine: unknown ${noun} "${text}" in ${variable}; use ${alternatives(names)}`));
+  }
+  return name;
+}
+
+export function defaultFormat(terminal: boolean): LogFormat {
+  const name = choice("LOG_FORMAT", "format", Object.keys(FORMATS)) ?? (terminal ? "pretty" : "json");
+  return (FORMATS[name] as () => LogFormat)();
+}
+
+export function defaultOutput(): "stdout" | "stderr" {
+  return choice("LOG_OUTPUT", "output", ["stdout", "stderr"]) ?? "stdout";
+}

@@ -1,0 +1,182 @@
+import type { FormatContext, LogEvent, LogFormat, LogHandler } from "../core/event.js";
+import { aLevel, ERROR, type Level, severityOf } from "../core/levels.js";
+import type { DirectLog, Entry } from "../core/model.js";
+import { report } from "../core/report.js";
+import { aBoolean, aFunction } from "../core/validate.js";
+import { formatJson } from "../formats/json.js";
+import { makeOutput, NO_ROOM, type Output, writeLine } from "../formats/json-bytes.js";
+import { atEndOfTurn } from "./end-of-turn.js";
+import { errorCode, type Sink } from "./sink.js";
+
+export interface LineOptions {
+  format?: LogFormat | undefined;
+  /**
+   * Faster, but a `kill -9` loses the lines of the current turn of the event loop. Lines are written when
+   * the buffer fills, when the turn ends, at `error` and above, and at exit.
+   */
+  buffered?: boolean | undefined;
+  level?: Level | undefined;
+}
+
+export const LINE_CHECKS = { format: aFunction, buffered: aBoolean, level: aLevel };
+
+const BUFFER_SIZE = 64 * 1024;
+// Room for one more line when the buffer is nearly full. A longer line is written on its own.
+const SLACK = 32 * 1024;
+const NEWLINE = 0x0a;
+
+function countLines(bytes: Buffer, start: number, end: number): number {
+  let count = 0;
+  for (let index = start; index < end; index++) if (bytes[index] === NEWLINE) count++;
+  return count;
+}
+
+/** Turns records into lines and gets each line to a sink whole, or counts it as lost. */
+class LineWriter {
+  readonly #sink: Sink;
+  readonly #format: (event: LogEvent) => string;
+  readonly #output: Output;
+  #flushAt: number;
+  #used = 0;
+  #scheduled = false;
+  /** Lines logged by the sink itself while it writes. */
+  #nested: string[] | undefined;
+  #lost = 0;
+  /** A failed write ended inside a line. */
+  #torn = false;
+  #readerGone = false;
+
+  constructor(sink: Sink, format: (event: LogEvent) => string, buffered: boolean) {
+    this.#sink = sink;
+    this.#format = format;
+    this.#flushAt = buffered ? BUFFER_SIZE : 0;
+    this.#output = makeOutput(this.#flushAt + SLACK);
+  }
+
+  entry(entry: Entry): boolean {
+    if (this.#nested !== undefined) return false;
+    const end = writeLine(this.#output, this.#used, entry);
+    if (end >= NO_ROOM) return false;
+    this.#used = end;
+    this.#added(entry.severity);
+    return true;
+  }
+
+  event(event: LogEvent): void {
+    const line = `${this.#format(event)}\n`;
+    if (this.#nested !== undefined) this.#nested.push(line);
+    else if (3 * line.length > SLACK) {
+      this.drain();
+      const bytes = Buffer.from(line);
+      this.#send(bytes, bytes.length);
+    } else {
+      this.#used += this.#output.bytes.write(line, this.#used);
+      this.#added(severityOf(event.level));
+    }
+  }
+
+  drain(): void {
+    const used = this.#used;
+    this.#used = 0;
+    if (used > 0) this.#send(this.#output.bytes, used);
+  }
+
+  /** Nothing may flush again after a close, so later lines are not held. */
+  stopBuffering(): void {
+    this.drain();
+    this.#flushAt = 0;
+  }
+
+  #added(severity: number): void {
+    if (this.#used >= this.#flushAt || severity >= ERROR) this.drain();
+    else if (!this.#scheduled) this.#schedule();
+  }
+
+  #schedule(): void {
+    this.#scheduled = true;
+    atEndOfTurn(() => {
+      this.#scheduled = false;
+      this.drain();
+    });
+  }
+
+  #send(bytes: Buffer, end: number): void {
+    if (this.#readerGone) return;
+    const nested: string[] = [];
+    const wasFailing = this.#lost > 0;
+    let failure: Error | undefined;
+    this.#nested = nested;
+    try {
+      if (wasFailing) this.#announceLoss(countLines(bytes, 0, end));
+      this.#writeAll(bytes, end);
+      if (nested.length > 0) this.#writeText(nested.join(""));
+    } catch (thrown) {
+      this.#readerGone = errorCode(thrown) === "EPIPE";
+      const reason = this.#readerGone
+        ? "its reader has gone"
+        : thrown instanceof Error
+          ? thrown.message
+          : String(thrown);
+      const message = `logvine: cannot write to ${this.#sink.name}, so records are being lost: ${reason}`;
+      failure = Object.assign(new Error(message, { cause: thrown }), { code: errorCode(thrown) });
+    }
+    this.#nested = undefined;
+    // After the buffer is free again, because `onError` may log.
+    if (failure !== undefined && !wasFailing) report(failure, "a handler");
+  }
+
+  /** Tries to put a record of the gap into the log itself. If it cannot, `waiting` more lines are lost. */
+  #announceLoss(waiting: number): void {
+    const lost = this.#lost;
+    try {
+      const message = "records were lost while the output could not be written";
+      const line = this.#format({ time: Date.now(), level: "warning", message, source: "logvine", metadata: { lost } });
+      this.#writeText(`${this.#torn ? "\n" : ""}${line}\n`);
+      this.#lost = 0;
+      this.#torn = false;
+    } catch (thrown) {
+      this.#lost = lost + waiting;
+      throw thrown;
+    }
+  }
+
+  #writeText(text: string): void {
+    const bytes = Buffer.from(text);
+    this.#writeAll(bytes, bytes.length);
+  }
+
+  #writeAll(bytes: Buffer, end: number): void {
+    let position = 0;
+    try {
+      while (position < end) {
+        const written = this.#sink.write(bytes, position, end);
+        if (!(written > 0)) throw new Error("it accepts no bytes");
+        position += written;
+      }
+    } catch (thrown) {
+      if (position > 0) this.#torn = bytes[position - 1] !== NEWLINE;
+      this.#lost += countLines(bytes, position, end);
+      throw thrown;
+    }
+  }
+}
+
+/** A handler that writes one line for each record. JSON skips the event altogether. */
+export function lineHandler(sink: Sink, options: LineOptions, context: FormatContext): LogHandler {
+  const { format = formatJson, buffered = false, level } = options;
+  const writer = new LineWriter(sink, (event) => format(event, context), buffered);
+  const log: DirectLog = (event) => writer.event(event);
+  if (format === formatJson) log.direct = (entry) => writer.entry(entry);
+  return {
+    log,
+    level,
+    flush() {
+      writer.drain();
+      return sink.flush?.();
+    },
+    close() {
+      writer.stopBuffering();
+      return sink.close?.();
+    },
+  };
+}

@@ -1,0 +1,63 @@
+import type { LogHandler } from "../core/event.js";
+import { builtin, host } from "../core/runtime.js";
+import { anInteger, checkOptions, isObject } from "../core/validate.js";
+import { defaultFormat, defaultOutput } from "./environment.js";
+import { LINE_CHECKS, type LineOptions, lineHandler } from "./line-writer.js";
+import { descriptorSink, type Sink } from "./sink.js";
+import { streamSink, type TextOutput } from "./stream-sink.js";
+import { isTerminal, wantsColor } from "./terminal.js";
+
+export interface StreamHandlerOptions extends LineOptions {
+  /** A name, a file descriptor or a stream. Default: `LOG_OUTPUT`, or else `stdout`. */
+  output?: "stdout" | "stderr" | number | TextOutput | undefined;
+}
+
+type Output = NonNullable<StreamHandlerOptions["output"]>;
+
+function isOutput(value: unknown): boolean {
+  if (isObject(value)) return typeof value.write === "function";
+  return value === "stdout" || value === "stderr" || anInteger(0)[0](value);
+}
+
+function open(output: Output): { sink: Sink; terminal: boolean } {
+  if (typeof output === "object") {
+    const { fd, isTTY, _isStdio } = output as { fd?: number; isTTY?: boolean; _isStdio?: boolean };
+    // `process.stdout` queues what a pipe cannot take, and an exit would lose that.
+    if (_isStdio && fd !== undefined) return open(fd);
+    return { sink: streamSink(output), terminal: isTTY === true };
+  }
+  const descriptor = output === "stdout" ? 1 : output === "stderr" ? 2 : output;
+  const name = descriptor === 1 ? "stdout" : descriptor === 2 ? "stderr" : undefined;
+  const terminal = isTerminal(descriptor);
+  // A Windows console reads raw bytes in its own code page; only Node's stream gives it Unicode.
+  if (terminal && name !== undefined && host?.platform === "win32") return { sink: streamSink(host[name]), terminal };
+  return { sink: descriptorSink(descriptor, name ?? `file descriptor ${descriptor}`), terminal };
+}
+
+function hasDescriptors(): boolean {
+  // Cloudflare's runtime has a `node:fs`, but no standard output behind it.
+  const agent = (globalThis as { navigator?: { userAgent?: string } }).navigator?.userAgent;
+  return builtin("node:fs") !== undefined && agent !== "Cloudflare-Workers";
+}
+
+/**
+ * Writes lines to standard output or another stream: pretty on a terminal and JSON elsewhere, unless
+ * `format` or `LOG_FORMAT` says otherwise. Unbuffered, a line is with the operating system before the
+ * log call returns.
+ */
+export function streamHandler(options: StreamHandlerOptions = {}): LogHandler {
+  checkOptions("streamHandler()", options, {
+    output: [isOutput, '"stdout", "stderr", a file descriptor or a writable stream'],
+    ...LINE_CHECKS,
+  });
+  const output = options.output ?? defaultOutput();
+  if (typeof output === "string" && !hasDescriptors()) {
+    const format = options.format ?? defaultFormat(false);
+    // Taken now, so that capturing the console later does not feed these lines back in.
+    const print = console[output === "stdout" ? "log" : "error"].bind(console);
+    return { level: options.level, log: (event) => print(format(event, { color: false })) };
+  }
+  const { sink, terminal } = open(output);
+  const format = options.format ?? defaultFormat(terminal);
+  return lineHandler(sink, { ...options, format }, { color: wantsColor(terminal) });
+}

@@ -1,0 +1,37 @@
+import "./setup.js";
+
+export { configure } from "./core/configure.js";
+export type {
+  EventAttribute,
+  FormatContext,
+  JsonValue,
+  LogError,
+  LogEvent,
+  LogFormat,
+  LogHandler,
+  MessageTemplate,
+  SourceLocation,
+} from "./core/event.js";
+export type { Level } from "./core/levels.js";
+export { flush, shutdown } from "./core/lifecycle.js";
+export { Logger, type LogMethod } from "./core/logger.js";
+export type { LogFields, Marked, Masked, Message, Metadata, MetadataProvider } from "./core/metadata.js";
+export type {
+  ErrorListener,
+  Limits,
+  LoggerOptions,
+  Options,
+  PrivacyLevel,
+  PrivacyOptions,
+  PrivacyPattern,
+  PrivacyRule,
+  SourceOptions,
+} from "./core/options.js";
+export { bindIterator, withLogger } from "./core/with-logger.js";
+export { jsonFormat } from "./formats/json.js";
+export { type PrettyFormatOptions, prettyFormat } from "./formats/pretty.js";
+export { multiplex, noopHandler } from "./handlers/multiplex.js";
+export { type StreamHandlerOptions, streamHandler } from "./handlers/stream.js";
+export { originalError } from "./values/build-event.js";
+export { msg, privacy } from "./values/marks.js";
+export { patterns } from "./values/ready-patterns.js";

@@ -1,0 +1,1 @@
+export { type OtelProviderOptions, otelProvider } from "./provider.js";

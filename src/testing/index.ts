@@ -1,0 +1,2 @@
+export { type MemoryHandler, type MemoryHandlerOptions, memoryHandler } from "../handlers/memory.js";
+export { captureLogs } from "./capture-logs.js";

@@ -1,0 +1,117 @@
+import type { ErrorValue, Field, Value } from "../core/fields.js";
+import { originOf } from "../core/frames.js";
+import type { Scope } from "../core/model.js";
+import type { Limits } from "../core/options.js";
+import { currentFrame, type Frame } from "../core/state.js";
+import { bareUrl, cleanUrl, cleanUrlsIn } from "./credentials.js";
+import { fieldsBeyond } from "./error-scope.js";
+import { summarizeClientError } from "./http-objects.js";
+import { keyOf, makeField, uniqueNames } from "./keys.js";
+import { cutText, UNREADABLE } from "./markers.js";
+import { classOf, isError } from "./stand-ins.js";
+
+/** What capturing an error needs from the walker. */
+export interface ErrorWalker {
+  readonly limits: Limits;
+  /** The scope that logs or binds the error. */
+  readonly scope: Scope | undefined;
+  /** Inside an error, the frame it came from: its causes were caught there. */
+  frame: Frame | undefined;
+  value(value: unknown, thrown: boolean): Value | undefined;
+  text(text: string): string;
+  property(owner: object, name: string, thrown: boolean): Value | undefined;
+  fields(source: object, skipped: readonly string[]): readonly Field[];
+  list(source: Iterable<unknown>, size: number, most: number, thrown: boolean): Value;
+}
+
+const MOST_MEMBERS = 50;
+const STANDARD_FIELDS = ["name", "message", "stack", "code", "cause", "errors"];
+
+function read(error: object, name: string): unknown {
+  try {
+    return (error as Record<string, unknown>)[name];
+  } catch {
+    return UNREADABLE;
+  }
+}
+
+function add(fields: Field[], name: string, value: Value | undefined, generated: boolean): void {
+  if (value !== undefined) fields.push(makeField(keyOf(name), value, generated));
+}
+
+export function captureThrownPrimitive(thrown: unknown, walker: ErrorWalker): ErrorValue {
+  const fields: Field[] = [];
+  add(fields, "type", thrown === null ? "null" : typeof thrown, true);
+  const message = String(walker.value(thrown, false));
+  add(fields, "message", cleanUrlsIn(message, cleanUrl), false);
+  return { kind: "error", fields, thrown };
+}
+
+function errorType(error: object): string {
+  const name = read(error, "name");
+  // A subclass that sets no name of its own inherits "Error". The `name` of any other object is data.
+  return isError(error) && typeof name === "string" && name !== "" && name !== "Error" ? name : classOf(error);
+}
+
+function addText(fields: Field[], error: object, walker: ErrorWalker, clean: (url: string) => string): void {
+  const message = read(error, "message");
+  let stack = read(error, "stack");
+  if (typeof message === "string") {
+    const kept = cleanUrlsIn(walker.text(message), clean);
+    add(fields, "message", kept, false);
+    // A stack starts with the message, and a huge one would crowd out the frames.
+    if (typeof stack === "string" && (kept !== message || message.length > 4096)) {
+      stack = stack.replace(message, () => cutText(kept, 4096));
+    }
+  } else add(fields, "message", walker.value(message ?? "", false), false);
+  if (typeof stack === "string") {
+    const kept = walker.text(stack);
+    add(fields, "stack", kept.includes("@") || kept.includes("=") ? cleanUrlsIn(kept, cleanUrl) : kept, isError(error));
+  }
+}
+
+/** The error's own fields. `type` and `scope` mean something else in a record, so they move aside. */
+function ownFields(error: object, walker: ErrorWalker): Field[] {
+  const own = walker.fields(error, isError(error) ? STANDARD_FIELDS : STANDARD_FIELDS.slice(1));
+  return own.map((field) => {
+    const { key, value } = field;
+    const moved = key.name === "type" || key.name === "scope";
+    if (!moved && typeof value !== "string") return field;
+    const name = moved ? uniqueNames(own.map((other) => other.key.name))(`fields.${key.name}`) : key.name;
+    return makeField(
+      moved ? keyOf(name) : key,
+      typeof value === "string" ? cleanUrlsIn(value, cleanUrl) : value,
+      false,
+    );
+  });
+}
+
+/** Gives any thrown object the shape `{ type, message, stack, code, …own fields, cause, errors, scope }`. */
+export function captureError(error: object, walker: ErrorWalker): ErrorValue {
+  const fields: Field[] = [];
+  const http = summarizeClientError(error as Record<string, unknown>);
+  const outerFrame = walker.frame;
+  const origin = originOf(error, outerFrame ?? currentFrame());
+
+  add(fields, "type", walker.text(errorType(error)), true);
+  addText(fields, error, walker, http === undefined ? cleanUrl : bareUrl);
+  add(fields, "code", walker.property(error, "code", false), isError(error));
+  walker.frame = origin ?? outerFrame;
+  try {
+    if (http !== undefined) fields.push(...walker.fields(http, []));
+    else if (Array.isArray(error)) add(fields, "value", walker.list(error, error.length, MOST_MEMBERS, false), false);
+    else fields.push(...ownFields(error, walker));
+    add(fields, "cause", walker.property(error, "cause", false), false);
+    const members = read(error, "errors");
+    const errors = Array.isArray(members)
+      ? walker.list(members, members.length, Math.min(MOST_MEMBERS, walker.limits.entries), false)
+      : walker.value(members, false);
+    add(fields, "errors", errors, false);
+  } finally {
+    walker.frame = outerFrame;
+  }
+  if (origin !== undefined && walker.scope !== undefined) {
+    add(fields, "scope", fieldsBeyond(origin.logger._scope, walker.scope), false);
+  }
+  return { kind: "error", fields, thrown: error };
+}

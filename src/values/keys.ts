@@ -1,0 +1,56 @@
+import type { Field, Key, Value } from "../core/fields.js";
+import { isCredentialName } from "./credentials.js";
+
+// Programs that use data as keys would otherwise grow the cache without end.
+const MOST_CACHED_KEYS = 4096;
+const LONGEST_CACHED_KEY = 128;
+
+/** The keys that a JSON line writes before the fields. */
+export const HEAD_KEYS: readonly string[] = ["time", "level", "message", "label", "source"];
+export const LOCATION_KEYS = ["code.file.path", "code.line.number", "code.function.name"] as const;
+export const TRACE_KEYS: readonly string[] = ["trace_id", "span_id", "trace_flags"];
+
+const RESERVED = new Set([...HEAD_KEYS, ...LOCATION_KEYS, "error"]);
+
+const cache = new Map<string, Key>();
+
+function makeKey(name: string): Key {
+  const key: Key = {
+    name,
+    credential: isCredentialName(name),
+    trace: TRACE_KEYS.includes(name),
+    reserved: RESERVED.has(name),
+    integer: /^\d+$/.test(name),
+    encoded: undefined,
+    policy: undefined,
+    verdict: undefined,
+  };
+  if (name.length <= LONGEST_CACHED_KEY) {
+    if (cache.size >= MOST_CACHED_KEYS) cache.clear();
+    cache.set(name, key);
+  }
+  return key;
+}
+
+export function keyOf(name: string): Key {
+  return cache.get(name) ?? makeKey(name);
+}
+
+export function makeField(key: Key, value: Value, generated: boolean): Field {
+  return { key, value, generated };
+}
+
+/** Returns a function that numbers repeated names, as `id`, `id (2)`, so that no value is lost. */
+export function uniqueNames(taken: readonly string[] = []): (name: string) => string {
+  const counts = new Map<string, number>(taken.map((name) => [name, 1]));
+  return (name) => {
+    let unique = name;
+    while (counts.has(unique)) {
+      const count = (counts.get(name) as number) + 1;
+      counts.set(name, count);
+      unique = `${name} (${count})`;
+    }
+    counts.set(unique, 1);
+    return unique;
+  };
+}

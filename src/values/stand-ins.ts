@@ -1,0 +1,52 @@
+import { cleanUrl } from "./credentials.js";
+import { summarizeMessage } from "./http-objects.js";
+
+/** `Map`, `Date`, `URL` and so on. Unlike `instanceof`, this holds for objects of another realm. */
+export function typeOf(value: object): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function classOf(value: object): string {
+  const name: unknown = value.constructor?.name;
+  return typeof name === "string" && name !== "" ? name : typeOf(value);
+}
+
+export function isError(value: object): value is Error {
+  return value instanceof Error || typeOf(value) === "Error";
+}
+
+/** What to log for an object whose own fields would say nothing or far too much; otherwise the object. */
+export function standIn(value: object, type: string): unknown {
+  switch (type) {
+    case "Date":
+      return Number.isNaN((value as Date).getTime()) ? "Invalid Date" : (value as Date).toISOString();
+    case "URL":
+      return cleanUrl((value as URL).href);
+    case "RegExp":
+      return String(value);
+    case "Number":
+    case "String":
+    case "Boolean":
+    case "BigInt":
+    case "Symbol":
+      return value.valueOf();
+    case "Promise":
+    case "WeakMap":
+    case "WeakSet":
+    case "WeakRef":
+    case "ReadableStream":
+    case "WritableStream":
+      return `<${type}>`;
+    case "Blob":
+    case "File":
+      return `<${type}: ${(value as Blob).size} bytes>`;
+  }
+  if (ArrayBuffer.isView(value) || type.endsWith("ArrayBuffer")) {
+    return `<${classOf(value)}: ${(value as ArrayBuffer).byteLength} bytes>`;
+  }
+  const shape = value as Record<string, unknown>;
+  const message = summarizeMessage(shape, type);
+  if (message !== undefined) return message;
+  if (typeof shape.pipe === "function" && typeof shape.on === "function") return `<${classOf(value)}>`;
+  return typeof shape.toJSON === "function" ? shape.toJSON() : value;
+}

@@ -1,0 +1,254 @@
+import { type Field, omitFields, type Value } from "../core/fields.js";
+import type { Scope } from "../core/model.js";
+import type { Limits } from "../core/options.js";
+import type { Frame } from "../core/state.js";
+import { captureError, captureThrownPrimitive, type ErrorWalker } from "./errors.js";
+import { keyOf, makeField, uniqueNames } from "./keys.js";
+import { CIRCULAR, cutText, moreItems, TOO_DEEP, TRUNCATED, UNREADABLE } from "./markers.js";
+import { isError, standIn, typeOf } from "./stand-ins.js";
+import { PRIVACY, type Tag, TEMPLATE, tagOf } from "./tags.js";
+
+const { hasOwnProperty: hasOwn } = Object.prototype;
+
+// What each top-level field may spend after a huge one used up the record: an id must not be lost to it.
+const FIELD_ALLOWANCE = 512;
+const LONGEST_KEY = 1024;
+const MOST_TAGS = 16;
+const MAP_TYPES = ["Map", "Headers", "URLSearchParams", "FormData"];
+
+/**
+ * Copies any value into a snapshot, marks included, in bounded time. It is the only code that reads a
+ * caller's objects, and it never throws.
+ */
+export class Walker implements ErrorWalker {
+  readonly limits: Limits;
+  readonly scope: Scope | undefined;
+  frame: Frame | undefined;
+  /** Characters left for this record. It bounds the work; `fit.ts` holds the line to its exact size. */
+  #budget: number;
+  #ancestors: object[] | undefined;
+  #tags: number;
+
+  constructor(limits: Limits, scope: Scope | undefined) {
+    this.limits = limits;
+    this.scope = scope;
+    this.frame = undefined;
+    this.#budget = limits.record;
+    this.#ancestors = undefined;
+    this.#tags = 0;
+  }
+
+  /** The fields of a record or a scope. Anything but an object of fields becomes one field. */
+  metadata(metadata: unknown): readonly Field[] {
+    let source = metadata;
+    try {
+      if (typeof source === "object" && source !== null) {
+        if (!isPlain(source)) source = asMetadata(source);
+        return this.#fields(source as object, true);
+      }
+    } catch {
+      source = UNREADABLE;
+    }
+    return source === undefined || source === null ? [] : this.#fields({ value: source }, true);
+  }
+
+  /** Undefined only for undefined. With `thrown`, any value takes the shape of an error. */
+  value(value: unknown, thrown: boolean): Value | undefined {
+    if (typeof value === "object" && value !== null) return this.#guarded(value, thrown);
+    if (value === undefined) return undefined;
+    return thrown ? captureThrownPrimitive(value, this) : this.#primitive(value);
+  }
+
+  text(text: string): string {
+    const kept = cutText(text, Math.min(this.limits.string, Math.max(this.#budget, FIELD_ALLOWANCE)));
+    this.#budget -= kept.length;
+    return kept;
+  }
+
+  property(owner: object, name: string, thrown: boolean): Value | undefined {
+    let value: unknown;
+    try {
+      value = (owner as Record<string, unknown>)[name];
+    } catch {
+      value = UNREADABLE;
+    }
+    return this.value(value, thrown);
+  }
+
+  fields(source: object, skipped: readonly string[]): readonly Field[] {
+    return this.#fields(source, false, skipped);
+  }
+
+  list(source: Iterable<unknown>, size: number, most: number, thrown: boolean): Value {
+    const items: Value[] = [];
+    for (const item of source) {
+      if (items.length >= most || this.#budget <= 0) break;
+      this.#budget -= 2;
+      items.push(this.value(item, thrown) ?? null);
+    }
+    if (items.length < size) items.push(moreItems(size - items.length));
+    return { kind: "list", items };
+  }
+
+  #primitive(value: unknown): Value {
+    if (typeof value === "string") return this.text(value);
+    if (typeof value === "number" || typeof value === "boolean" || value === null) return value;
+    if (typeof value === "symbol") return this.text(value.toString());
+    if (typeof value === "bigint") return this.#bigint(value);
+    try {
+      return this.text(`<function ${(value as () => void).name || "anonymous"}>`);
+    } catch {
+      return UNREADABLE;
+    }
+  }
+
+  #bigint(value: bigint): Value {
+    if (BigInt.asIntN(256, value) === value) return value;
+    // Three bits are less than a digit. Converting a larger number could take seconds.
+    return BigInt.asIntN(this.limits.string * 3, value) === value ? this.text(String(value)) : "<truncated: bigint>";
+  }
+
+  #fields(source: object, top: boolean, skipped?: readonly string[]): readonly Field[] {
+    const fields: Field[] = [];
+    let omitted = 0;
+    for (const name in source) {
+      if (!hasOwn.call(source, name) || skipped?.includes(name)) continue;
+      const thrown = top && name === "error";
+      if (top) this.#budget = Math.max(this.#budget, thrown ? this.limits.record >> 1 : FIELD_ALLOWANCE);
+      if (!thrown && (fields.length >= this.limits.entries || this.#budget <= 0)) {
+        omitted++;
+        continue;
+      }
+      let raw: unknown;
+      // Read here, not through `property`: inside the loop the engine knows where the value lies.
+      try {
+        raw = (source as Record<string, unknown>)[name];
+      } catch {
+        raw = UNREADABLE;
+      }
+      const key = keyOf(name.length > LONGEST_KEY ? `#${fields.length} ${cutText(name, LONGEST_KEY)}` : name);
+      this.#budget -= key.name.length + 4;
+      const value = this.value(raw, thrown);
+      if (value !== undefined) fields.push(makeField(key, value, false));
+    }
+    return omitted === 0 ? fields : withOmitted(fields, omitted);
+  }
+
+  #guarded(value: object, thrown: boolean): Value | undefined {
+    this.#ancestors ??= [];
+    const ancestors = this.#ancestors;
+    const depth = ancestors.length;
+    try {
+      if (ancestors.includes(value)) return CIRCULAR;
+      if (thrown || !(isPlain(value) || Array.isArray(value))) return this.#instance(value, thrown);
+      if (depth >= this.limits.depth) return TOO_DEEP;
+      ancestors.push(value);
+      const result = this.#container(value);
+      ancestors.pop();
+      return result;
+    } catch {
+      ancestors.length = depth;
+      return this.value(UNREADABLE, thrown);
+    }
+  }
+
+  #container(value: object): Value {
+    if (Array.isArray(value)) return this.list(value, value.length, this.limits.entries, false);
+    return { kind: "object", fields: this.#fields(value, false) };
+  }
+
+  #instance(value: object, thrown: boolean): Value | undefined {
+    const tag = tagOf(value);
+    if (tag !== undefined) return this.#tagged(tag, thrown);
+    const content = isError(value) ? value : standIn(value, typeOf(value));
+    if (typeof content !== "object" || content === null) return this.value(content, thrown);
+    const contentTag = content === value ? undefined : tagOf(content);
+    if (contentTag !== undefined) return this.#tagged(contentTag, thrown);
+
+    const ancestors = this.#ancestors as object[];
+    if (ancestors.length >= this.limits.depth) return TOO_DEEP;
+    ancestors.push(value);
+    const result = this.#content(content, thrown);
+    ancestors.pop();
+    return result;
+  }
+
+  #content(content: object, thrown: boolean): Value | undefined {
+    if (thrown || isError(content)) return captureError(content, this);
+    const type = typeOf(content);
+    if (type === "Set")
+      return this.list(content as Set<unknown>, (content as Set<unknown>).size, this.limits.entries, false);
+    if (MAP_TYPES.includes(type)) return this.#map(content as Map<unknown, unknown>);
+    if (type === "Object" || type === "Array") return this.#container(content);
+    // A `toJSON` may return a Date, a URL or binary data.
+    const simpler = standIn(content, type);
+    return typeof simpler === "object" && simpler !== null ? this.#container(simpler) : this.value(simpler, false);
+  }
+
+  #map(source: Map<unknown, unknown>): Value {
+    const fields: Field[] = [];
+    const unique = uniqueNames();
+    let seen = 0;
+    for (const [rawKey, raw] of source) {
+      if (seen >= this.limits.entries || this.#budget <= 0) {
+        return { kind: "object", fields: withOmitted(fields, (source.size ?? seen + 1) - seen) };
+      }
+      seen++;
+      const name = cutText(mapKeyName(rawKey), LONGEST_KEY);
+      this.#budget -= name.length + 4;
+      const value = this.value(raw, false);
+      // Numbering a repeated name must not hide that it names a credential.
+      const key = { ...keyOf(unique(name)), credential: keyOf(name).credential };
+      if (value !== undefined) fields.push(makeField(key, value, false));
+    }
+    return { kind: "object", fields };
+  }
+
+  #tagged({ attribute, setting, value: content }: Tag, thrown: boolean): Value | undefined {
+    // Nothing can reveal a secret, so it is never even copied.
+    if (attribute === PRIVACY && setting === "secret") {
+      return content === undefined ? undefined : { kind: "tagged", attribute, setting, value: null };
+    }
+    if (this.#tags >= MOST_TAGS + (this.#ancestors?.length ?? 0)) return TOO_DEEP;
+    this.#tags++;
+    try {
+      const value: Value | undefined =
+        attribute === TEMPLATE
+          ? { kind: "list", items: (content as unknown[]).map((item) => this.#templateValue(item)) }
+          : this.value(content, thrown);
+      return value === undefined ? undefined : { kind: "tagged", attribute, setting, value };
+    } finally {
+      this.#tags--;
+    }
+  }
+
+  #templateValue(item: unknown): Value {
+    this.#budget -= 4;
+    const value = this.#budget <= 0 && typeof item === "object" ? TRUNCATED : this.value(item, false);
+    return value === undefined ? "undefined" : value;
+  }
+}
+
+function isPlain(value: object): boolean {
+  return value.constructor === Object && typeof (value as { toJSON?: unknown }).toJSON !== "function";
+}
+
+function asMetadata(source: object): object {
+  if (isError(source)) return { error: source };
+  if (Array.isArray(source) || tagOf(source) !== undefined) return { value: source };
+  const content = standIn(source, typeOf(source));
+  const holdsFields = typeof content === "object" && content !== null && typeOf(content) === "Object";
+  return holdsFields && tagOf(content) === undefined ? content : { value: content };
+}
+
+function mapKeyName(key: unknown): string {
+  if (typeof key === "function") return "<function>";
+  if (typeof key !== "object" || key === null || tagOf(key) !== undefined) return String(key);
+  // An object's own `toString` knows nothing of privacy, so only the well-known ones are spelled out.
+  const type = typeOf(key);
+  return type === "Date" || type === "URL" ? String(standIn(key, type)) : `<${type}>`;
+}
+
+function withOmitted(fields: readonly Field[], count: number): readonly Field[] {
+  return [...omitFields(fields, [TRUNCATED]), makeField(keyOf(TRUNCATED), count, true)];
+}
