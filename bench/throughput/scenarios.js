@@ -53,7 +53,13 @@ export const scenarios = {
     step: (log) => log.warnError("charge failed", failure),
     share: 0.2,
   },
-  "fields-unbuffered": { title: "four fields, unbuffered", target: 1.1, step: fourFields, unbuffered: true, share: 0.3 },
+  "fields-unbuffered": {
+    title: "four fields, unbuffered",
+    target: 1.1,
+    step: fourFields,
+    unbuffered: true,
+    share: 0.3,
+  },
   "request-unbuffered": {
     title: "a request, unbuffered",
     target: 1.5,

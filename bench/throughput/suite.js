@@ -41,7 +41,9 @@ async function runScenario(scenarioName, names, rounds) {
   }
   const medians = (results) =>
     Object.fromEntries(["nanoseconds", "bytes", "peak"].map((key) => [key, median(results.map((one) => one[key]))]));
-  return Object.fromEntries(able.map((name) => [name, medians(runs[name])]));
+  const lead = (results) =>
+    runs.logvine && median(results.map((one, round) => one.nanoseconds / runs.logvine[round].nanoseconds));
+  return Object.fromEntries(able.map((name) => [name, { ...medians(runs[name]), lead: lead(runs[name]) }]));
 }
 
 export async function run({ rounds, only = Object.keys(scenarios), loggers = Object.keys(LOGGERS) }) {
@@ -52,8 +54,7 @@ export async function run({ rounds, only = Object.keys(scenarios), loggers = Obj
     console.error(`${title}…`);
     const results = await runScenario(scenarioName, loggers, rounds);
     const cells = (describe) => loggers.map((name) => (results[name] ? describe(results[name]) : "–"));
-    const ratio = (name, goal) =>
-      results[name] && results.logvine ? against(results[name].nanoseconds / results.logvine.nanoseconds, goal) : "–";
+    const ratio = (name, goal) => (results[name]?.lead ? against(results[name].lead, goal) : "–");
     const times = cells(({ nanoseconds }) => (nanoseconds < 50 ? nanoseconds.toFixed(1) : whole(nanoseconds)));
     speed.push([title, ...times, ratio("pino", target), ratio("pino-string", stringTarget)]);
     size.push([title, ...cells(({ bytes, peak }) => `${whole(bytes)} B, ${mebibytes(peak)}`)]);

@@ -35,6 +35,7 @@ export function configure(options: Options): void {
   const previous = state.configuration;
   const choices = { ...previous.choices, ...toChoices("configure()", options) };
   state.configuration = { choices };
+  state.floor = 0;
   // The replaced handler stays open, as a logger may still use it, but it may never be flushed again.
   const replaced = previous.choices.handler;
   if (replaced !== undefined && replaced !== choices.handler) void settleHandlers([replaced], "flush");

@@ -1,9 +1,11 @@
-import { severityOf, unknownLevel } from "./levels.js";
+import { OFF, severityOf, unknownLevel } from "./levels.js";
 import type { Environment } from "./runtime.js";
 
 export interface LevelRules {
   /** The level of every source that no rule names. */
   readonly global: number | undefined;
+  /** The lowest level that any of the rules gives. */
+  readonly lowest: number;
   forSource(source: string): number | undefined;
 }
 
@@ -23,6 +25,10 @@ function longestMatch(rules: readonly Rule[], matches: (name: string) => boolean
   return best?.[1];
 }
 
+function lowestOf(rules: readonly Rule[], global: number | undefined): number {
+  return Math.min(global ?? OFF, ...rules.map((rule) => rule[1]));
+}
+
 /** Reads `info,db=debug,db.pool=trace`. A bad part goes to `reject`; if that returns, the rest still holds. */
 export function parseLevelRules(text: string, place: string, reject: Reject): LevelRules {
   const rules: Rule[] = [];
@@ -37,7 +43,15 @@ export function parseLevelRules(text: string, place: string, reject: Reject): Le
     else if (source === "") global = severity;
     else rules.push([source, severity]);
   }
-  return { global, forSource: (source) => longestMatch(rules, (name) => coversSource(name, source)) };
+  return {
+    global,
+    lowest: lowestOf(rules, global),
+    forSource: (source) => longestMatch(rules, (name) => coversSource(name, source)),
+  };
+}
+
+export function singleLevel(severity: number): LevelRules {
+  return { global: severity, lowest: severity, forSource: () => undefined };
 }
 
 // Shells allow no dot or dash in a variable's name, so LOG_TAG_DB_POOL has to reach `db.pool`.
@@ -61,6 +75,7 @@ export function environmentLevelRules(environment: Environment, reject: Reject):
   }
   return {
     global: all ?? spec.global,
+    lowest: Math.min(spec.lowest, lowestOf([...tags, ...prefixes], all)),
     forSource(source) {
       const name = variableName(source);
       return (

@@ -4,6 +4,7 @@ import { aHandler, type LogHandler } from "./event.js";
 import { fieldValue } from "./fields.js";
 import { Follower } from "./follower.js";
 import { enter } from "./frames.js";
+import { singleLevel } from "./level-rules.js";
 import { INFO, LEVELS, type Level, OFF, parseLevel, severityOf, unknownLevel } from "./levels.js";
 import { trackHandler } from "./lifecycle.js";
 import type { Message, Metadata } from "./metadata.js";
@@ -22,7 +23,7 @@ import {
   emptyScope,
   NO_CHANGE,
 } from "./scope.js";
-import { currentFrame, state } from "./state.js";
+import { allowSeverity, currentFrame, type Frame, state } from "./state.js";
 import { aFunction, aName, check, checkOptions, withoutUndefined } from "./validate.js";
 
 type LogMessage = string | Message | Error | (() => string | Message);
@@ -52,7 +53,7 @@ export class Logger {
 
   /** The nearest scope's logger, or the root logger outside any scope. */
   static get current(): Logger {
-    return currentFrame().logger as Logger;
+    return (state.storage.getStore() ?? (state.root as Frame)).logger as Logger;
   }
 
   /** A logger to keep in a module: it names a source, and follows `Logger.current` at each call. */
@@ -70,7 +71,7 @@ export class Logger {
 
   /** A logger that inherits no scope. Options left out follow `configure`. */
   constructor(options: LoggerOptions = {}) {
-    this._scope = options === BARE ? ROOT_SCOPE : emptyScope(withoutUndefined(toChoices("new Logger()", options)));
+    this._scope = options === BARE ? ROOT_SCOPE : ownScope(options);
     this._follower = undefined;
   }
 
@@ -100,11 +101,7 @@ export class Logger {
       report(unknownLevel(level, "log()"), "a log call");
       severity = INFO;
     }
-    const scope = scopeOf(this);
-    const route = routeOf(scope.settings);
-    if (wants(scope, route, severity)) {
-      pipeline.write(scope, route, severity, message, metadata, rest.length ? rest : undefined, Logger.prototype.log);
-    }
+    logAt(this, severity, message, metadata, rest.length ? rest : undefined, Logger.prototype.log);
   }
 
   /** Whether a record at this level would be kept. */
@@ -128,7 +125,9 @@ export class Logger {
 
   /** Sets the level, whatever the configuration and the environment say. */
   withLevel(level: Level | "off"): Logger {
-    return choose(this, { level: { global: parseLevel(level, "withLevel()"), forSource: () => undefined } });
+    const severity = parseLevel(level, "withLevel()");
+    allowSeverity(severity);
+    return choose(this, { level: singleLevel(severity) });
   }
 
   /** Sends records elsewhere, and keeps the level and the fields. */
@@ -171,6 +170,12 @@ export class Logger {
 }
 
 const ROOT_SCOPE = emptyScope({});
+
+function ownScope(options: LoggerOptions): Scope {
+  const choices = withoutUndefined(toChoices("new Logger()", options));
+  allowSeverity(choices.level?.lowest ?? OFF);
+  return emptyScope(choices);
+}
 
 export function isLogger(value: unknown): value is Logger {
   try {
@@ -218,13 +223,25 @@ export function wants(scope: Scope, route: Route, severity: number): boolean {
   return level === undefined || !(severity < severityOf(level));
 }
 
+function logAt(
+  logger: Logger,
+  severity: number,
+  message: unknown,
+  metadata: unknown,
+  rest: readonly unknown[] | undefined,
+  caller: unknown,
+): void {
+  const scope = scopeOf(logger);
+  const route = routeOf(scope.settings);
+  if (wants(scope, route, severity)) pipeline.write(scope, route, severity, message, metadata, rest, caller);
+}
+
 function logMethod(severity: number): LogMethod {
+  // Kept small, so that it is inlined and a dropped call costs one comparison. Copying `rest` lets the
+  // compiler leave it unallocated in the usual call, which has none.
   return function log(this: Logger, message: unknown, metadata?: unknown, ...rest: unknown[]): void {
-    const scope = scopeOf(this);
-    const route = routeOf(scope.settings);
-    if (!wants(scope, route, severity)) return;
-    // Spreading lets the compiler leave `rest` unallocated in the usual call, which has none.
-    pipeline.write(scope, route, severity, message, metadata, rest.length ? Array.of(...rest) : undefined, log);
+    if (severity >= state.floor)
+      logAt(this, severity, message, metadata, rest.length ? Array.of(...rest) : undefined, log);
   };
 }
 

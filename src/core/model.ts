@@ -117,12 +117,12 @@ export interface Work {
 }
 
 /**
- * A handler's `log` method may offer a way in that skips the event. It hangs on the method, so a handler
- * whose `log` was replaced or spied on loses it. `direct` returns false to ask for the event after all.
+ * A handler's `log` method may offer a way in that skips the event. It holds only while `owner` is still
+ * the handler's `log`, and not a wrapper or a spy. `write` returns false to ask for the event after all.
  */
 export interface DirectLog {
   (event: LogEvent): unknown;
-  direct?: (entry: Entry) => boolean;
+  direct?: { readonly owner: DirectLog; write(entry: Entry): boolean };
   /** Set when the handler wants nothing, so that no record is built for it. */
   discards?: boolean;
 }

@@ -21,13 +21,12 @@ function levelsFor({ level, source, exposure = 0 }: Choices): { threshold: numbe
     source === undefined ? undefined : rules?.forSource(source);
   const configured = configuration.choices.level;
   const fromEnvironment = configuration.environmentLevels;
+  const global = fromEnvironment.global ?? configured?.global ?? INFO;
+  state.floor = Math.min(global, fromEnvironment.lowest, configured?.lowest ?? OFF, state.lowestChosen);
 
   const explicit = named(level) ?? level?.global ?? named(fromEnvironment);
   const cap = explicit === undefined && named(configured) === undefined ? exposure : 0;
-  const threshold = Math.max(
-    explicit ?? fromEnvironment.global ?? named(configured) ?? configured?.global ?? INFO,
-    cap,
-  );
+  const threshold = Math.max(explicit ?? fromEnvironment.global ?? named(configured) ?? global, cap);
   return { threshold, holdFloor: threshold === OFF ? OFF : cap };
 }
 

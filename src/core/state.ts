@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { LogError, LogHandler } from "./event.js";
+import { OFF } from "./levels.js";
 import type { Configuration, Route, Scope } from "./model.js";
 
 /** One run of `withLogger`. Two runs of the same logger are two frames, which keeps their errors apart. */
@@ -14,6 +15,12 @@ interface State {
   readonly storage: AsyncLocalStorage<Frame | undefined>;
   root: Frame | undefined;
   configuration: Configuration;
+  /**
+   * No logger keeps a record below `floor`, so such a call returns without looking at its scope. It is 0
+   * until the configuration has been read. `lowestChosen` is the lowest level any logger ever asked for.
+   */
+  floor: number;
+  lowestChosen: number;
   /** The route of the log call in progress, and how many calls are in progress inside one another. */
   route: Route | undefined;
   nesting: number;
@@ -34,6 +41,8 @@ shared[STATE] ??= {
   storage: new AsyncLocalStorage(),
   root: undefined,
   configuration: { choices: {} },
+  floor: 0,
+  lowestChosen: OFF,
   route: undefined,
   nesting: 0,
   reporting: false,
@@ -48,6 +57,12 @@ shared[STATE] ??= {
 /** Shared by every installed copy of the package, and by its ESM and CommonJS builds. */
 export const state: State = shared[STATE];
 export const storage: State["storage"] = state.storage;
+
+/** Must be called before any logger can keep records of a level that the configuration does not give it. */
+export function allowSeverity(severity: number): void {
+  state.lowestChosen = Math.min(state.lowestChosen, severity);
+  state.floor = Math.min(state.floor, severity);
+}
 
 export function currentFrame(): Frame {
   return storage.getStore() ?? (state.root as Frame);

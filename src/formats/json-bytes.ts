@@ -27,12 +27,13 @@ export function makeOutput(limit: number): Output {
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), limit };
 }
 
+const NEWLINE = 0x0a;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const BACKSLASH = 0x5c;
 
-// From this length on, the engine's own escaping and copying beat a loop.
-const LONG_TEXT = 128;
+// From this length on, a native copy and a scan by words beat a loop over characters.
+const LONG_TEXT = 80;
 
 /** Keeps what was just written. Valid UTF-8 never reads as NaN, so a double carries any eight bytes intact. */
 function remember({ view }: Output, start: number, end: number): Encoded | undefined {
@@ -69,10 +70,43 @@ function writeAscii(output: Output, position: number, text: string): number {
   return position + text.length;
 }
 
+/** Whether any of four bytes is a control character, a quote, a backslash, DEL or beyond ASCII. */
+function needsCare(word: number): boolean {
+  const quotes = word ^ 0x22222222;
+  const backslashes = word ^ 0x5c5c5c5c;
+  const found = (word - 0x20202020) | (word + 0x01010101) | word | (quotes - 0x01010101) | (backslashes - 0x01010101);
+  return (found & 0x80808080) !== 0;
+}
+
+/** Made for stacks. The raw text goes further up the buffer, and is escaped on its way down. */
+function writeLongString(output: Output, start: number, text: string): number {
+  const { bytes, view } = output;
+  let from = start + text.length + 8;
+  const end = writeRaw(output, from, text);
+  if (end - from !== text.length) return writeRaw(output, start, toJsonText(text));
+  let position = start;
+  bytes[position++] = QUOTE;
+  while (from < end) {
+    const word = view.getInt32(from, true);
+    if (from + 4 <= end && !needsCare(word)) {
+      view.setInt32(position, word, true);
+      position += 4;
+      from += 4;
+      continue;
+    }
+    const byte = bytes[from++] as number;
+    if (byte === NEWLINE || byte === QUOTE || byte === BACKSLASH) bytes[position++] = BACKSLASH;
+    else if (byte < 0x20 || byte > 0x7e) return writeRaw(output, start, toJsonText(text));
+    bytes[position++] = byte === NEWLINE ? 0x6e : byte;
+  }
+  bytes[position] = QUOTE;
+  return position + 1;
+}
+
 function writeString(output: Output, start: number, text: string): number {
   const { length } = text;
   if (start + length > output.limit) return NO_ROOM;
-  if (length >= LONG_TEXT) return writeRaw(output, start, toJsonText(text));
+  if (length >= LONG_TEXT) return writeLongString(output, start, text);
   const { bytes } = output;
   bytes[start] = QUOTE;
   for (let index = 0; index < length; index++) {

@@ -166,7 +166,7 @@ export function lineHandler(sink: Sink, options: LineOptions, context: FormatCon
   const { format = formatJson, buffered = false, level } = options;
   const writer = new LineWriter(sink, (event) => format(event, context), buffered);
   const log: DirectLog = (event) => writer.event(event);
-  if (format === formatJson) log.direct = (entry) => writer.entry(entry);
+  if (format === formatJson) log.direct = { owner: log, write: (entry) => writer.entry(entry) };
   return {
     log,
     level,

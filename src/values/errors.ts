@@ -101,7 +101,10 @@ export function captureError(error: object, walker: ErrorWalker): ErrorValue {
     if (http !== undefined) fields.push(...walker.fields(http, []));
     else if (Array.isArray(error)) add(fields, "value", walker.list(error, error.length, MOST_MEMBERS, false), false);
     else fields.push(...ownFields(error, walker));
-    add(fields, "cause", walker.property(error, "cause", false), false);
+    // A client may give its response, body and all, as the cause.
+    if (http === undefined || isError(Object(read(error, "cause")))) {
+      add(fields, "cause", walker.property(error, "cause", false), false);
+    }
     const members = read(error, "errors");
     const errors = Array.isArray(members)
       ? walker.list(members, members.length, Math.min(MOST_MEMBERS, walker.limits.entries), false)

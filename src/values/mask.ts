@@ -21,6 +21,7 @@ import { FORMAT, type Formatter, PRIVACY, TEMPLATE } from "./tags.js";
 const STRICTNESS: readonly PrivacyLevel[] = ["public", "hash", "private", "secret"];
 const TRACE_VALUE = /^(?:[0-9a-f]{2}|[0-9a-f]{16}|[0-9a-f]{32})$/;
 const STACK_FRAME = /^\s+at .*[\d)]$/;
+const ERROR_KEYS = ["type", "stack", "code", "cause", "errors", "scope"];
 const MOST_FRAMES = 200;
 const ITEM_KEY = keyOf(ITEM);
 
@@ -49,7 +50,7 @@ export function maskFields(fields: readonly Field[], view: View, parents = "", o
     if (scalar && rule === undefined && !key.credential && open && !hasPatterns) continue;
     if (key.trace && parents === "" && typeof value === "string" && TRACE_VALUE.test(value)) continue;
 
-    const path = scalar ? parents : `${parents}.${key.name}`;
+    const path = hasRules && !scalar ? `${parents}.${key.name}` : ".";
     const masked = maskValue(value, view, path, rule, key.credential, open || (generated && scalar));
     if (masked === value) continue;
     copy ??= fields.slice();
@@ -58,9 +59,11 @@ export function maskFields(fields: readonly Field[], view: View, parents = "", o
   return hasPatterns ? maskNames(copy ?? fields, view) : (copy ?? fields);
 }
 
-/** Names can be data too: a Map by e-mail address, for one. */
+/** Names can be data too: a Map by e-mail address, for one. Those that give a record its shape stay. */
 function maskNames(fields: readonly Field[], view: View): readonly Field[] {
-  const names = fields.map(({ key }) => applyPatterns(key.name, view));
+  const names = fields.map(({ key }) =>
+    key.reserved || key.trace || ERROR_KEYS.includes(key.name) ? key.name : applyPatterns(key.name, view),
+  );
   if (fields.every(({ key }, index) => key.name === names[index])) return fields;
   const unique = uniqueNames();
   return fields.map(({ value, generated }, index) =>
@@ -131,7 +134,7 @@ function maskList(
   open: boolean,
 ): ListValue {
   const rule = (view.rules.length === 0 ? undefined : ruleFor(view, ITEM_KEY, path)) ?? inherited;
-  const itemPath = `${path}.${ITEM}`;
+  const itemPath = view.rules.length === 0 ? path : `${path}.${ITEM}`;
   let items: Value[] | undefined;
   for (let index = 0; index < list.items.length; index++) {
     const item = list.items[index] as Value;

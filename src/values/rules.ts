@@ -3,7 +3,7 @@ import type { PrivacyLevel, PrivacyRule } from "../core/options.js";
 import { aName, anArrayOf, type Check, check, checkOptions, oneOf } from "../core/validate.js";
 
 /** Stands for an array's items in a path. A rule may pass over it, or match it with `*`. */
-export const ITEM = "\0";
+export const ITEM = "[]";
 
 interface KeyMatcher {
   /** Tests one name, and decides alone when the rule's key is a single name. */
@@ -46,7 +46,7 @@ function compileKey(key: string): KeyMatcher {
   const names = key.split(".").map((name) => name.replace(/[\\^$+?(){}|]/g, "\\$&").replaceAll("*", "[^.]*"));
   return {
     last: new RegExp(`^${names.at(-1)}$`, "i"),
-    path: names.length === 1 ? undefined : new RegExp(`\\.${names.join(`(?:\\.${ITEM})*\\.`)}$`, "i"),
+    path: names.length === 1 ? undefined : new RegExp(`\\.${names.join("(?:\\.\\[\\])*\\.")}$`, "i"),
   };
 }
 

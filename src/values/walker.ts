@@ -25,17 +25,17 @@ export class Walker implements ErrorWalker {
   readonly scope: Scope | undefined;
   frame: Frame | undefined;
   /** Characters left for this record. It bounds the work; `fit.ts` holds the line to its exact size. */
-  #budget: number;
-  #ancestors: object[] | undefined;
-  #tags: number;
+  private budget: number;
+  private ancestors: object[] | undefined;
+  private tags: number;
 
   constructor(limits: Limits, scope: Scope | undefined) {
     this.limits = limits;
     this.scope = scope;
     this.frame = undefined;
-    this.#budget = limits.record;
-    this.#ancestors = undefined;
-    this.#tags = 0;
+    this.budget = limits.record;
+    this.ancestors = undefined;
+    this.tags = 0;
   }
 
   /** The fields of a record or a scope. Anything but an object of fields becomes one field. */
@@ -44,24 +44,24 @@ export class Walker implements ErrorWalker {
     try {
       if (typeof source === "object" && source !== null) {
         if (!isPlain(source)) source = asMetadata(source);
-        return this.#fields(source as object, true);
+        return this.ownFields(source as object, true);
       }
     } catch {
       source = UNREADABLE;
     }
-    return source === undefined || source === null ? [] : this.#fields({ value: source }, true);
+    return source === undefined || source === null ? [] : this.ownFields({ value: source }, true);
   }
 
   /** Undefined only for undefined. With `thrown`, any value takes the shape of an error. */
   value(value: unknown, thrown: boolean): Value | undefined {
-    if (typeof value === "object" && value !== null) return this.#guarded(value, thrown);
+    if (typeof value === "object" && value !== null) return this.guarded(value, thrown);
     if (value === undefined) return undefined;
-    return thrown ? captureThrownPrimitive(value, this) : this.#primitive(value);
+    return thrown ? captureThrownPrimitive(value, this) : this.primitive(value);
   }
 
   text(text: string): string {
-    const kept = cutText(text, Math.min(this.limits.string, Math.max(this.#budget, FIELD_ALLOWANCE)));
-    this.#budget -= kept.length;
+    const kept = cutText(text, Math.min(this.limits.string, Math.max(this.budget, FIELD_ALLOWANCE)));
+    this.budget -= kept.length;
     return kept;
   }
 
@@ -76,25 +76,25 @@ export class Walker implements ErrorWalker {
   }
 
   fields(source: object, skipped: readonly string[]): readonly Field[] {
-    return this.#fields(source, false, skipped);
+    return this.ownFields(source, false, skipped);
   }
 
   list(source: Iterable<unknown>, size: number, most: number, thrown: boolean): Value {
     const items: Value[] = [];
     for (const item of source) {
-      if (items.length >= most || this.#budget <= 0) break;
-      this.#budget -= 2;
+      if (items.length >= most || this.budget <= 0) break;
+      this.budget -= 2;
       items.push(this.value(item, thrown) ?? null);
     }
     if (items.length < size) items.push(moreItems(size - items.length));
     return { kind: "list", items };
   }
 
-  #primitive(value: unknown): Value {
+  private primitive(value: unknown): Value {
     if (typeof value === "string") return this.text(value);
     if (typeof value === "number" || typeof value === "boolean" || value === null) return value;
     if (typeof value === "symbol") return this.text(value.toString());
-    if (typeof value === "bigint") return this.#bigint(value);
+    if (typeof value === "bigint") return this.bigint(value);
     try {
       return this.text(`<function ${(value as () => void).name || "anonymous"}>`);
     } catch {
@@ -102,20 +102,20 @@ export class Walker implements ErrorWalker {
     }
   }
 
-  #bigint(value: bigint): Value {
+  private bigint(value: bigint): Value {
     if (BigInt.asIntN(256, value) === value) return value;
     // Three bits are less than a digit. Converting a larger number could take seconds.
     return BigInt.asIntN(this.limits.string * 3, value) === value ? this.text(String(value)) : "<truncated: bigint>";
   }
 
-  #fields(source: object, top: boolean, skipped?: readonly string[]): readonly Field[] {
+  private ownFields(source: object, top: boolean, skipped?: readonly string[]): readonly Field[] {
     const fields: Field[] = [];
     let omitted = 0;
     for (const name in source) {
       if (!hasOwn.call(source, name) || skipped?.includes(name)) continue;
       const thrown = top && name === "error";
-      if (top) this.#budget = Math.max(this.#budget, thrown ? this.limits.record >> 1 : FIELD_ALLOWANCE);
-      if (!thrown && (fields.length >= this.limits.entries || this.#budget <= 0)) {
+      if (top) this.budget = Math.max(this.budget, thrown ? this.limits.record >> 1 : FIELD_ALLOWANCE);
+      if (!thrown && (fields.length >= this.limits.entries || this.budget <= 0)) {
         omitted++;
         continue;
       }
@@ -127,23 +127,23 @@ export class Walker implements ErrorWalker {
         raw = UNREADABLE;
       }
       const key = keyOf(name.length > LONGEST_KEY ? `#${fields.length} ${cutText(name, LONGEST_KEY)}` : name);
-      this.#budget -= key.name.length + 4;
+      this.budget -= key.name.length + 4;
       const value = this.value(raw, thrown);
       if (value !== undefined) fields.push(makeField(key, value, false));
     }
     return omitted === 0 ? fields : withOmitted(fields, omitted);
   }
 
-  #guarded(value: object, thrown: boolean): Value | undefined {
-    this.#ancestors ??= [];
-    const ancestors = this.#ancestors;
+  private guarded(value: object, thrown: boolean): Value | undefined {
+    this.ancestors ??= [];
+    const ancestors = this.ancestors;
     const depth = ancestors.length;
     try {
       if (ancestors.includes(value)) return CIRCULAR;
-      if (thrown || !(isPlain(value) || Array.isArray(value))) return this.#instance(value, thrown);
+      if (thrown || !(isPlain(value) || Array.isArray(value))) return this.instance(value, thrown);
       if (depth >= this.limits.depth) return TOO_DEEP;
       ancestors.push(value);
-      const result = this.#container(value);
+      const result = this.container(value);
       ancestors.pop();
       return result;
     } catch {
@@ -152,50 +152,50 @@ export class Walker implements ErrorWalker {
     }
   }
 
-  #container(value: object): Value {
+  private container(value: object): Value {
     if (Array.isArray(value)) return this.list(value, value.length, this.limits.entries, false);
-    return { kind: "object", fields: this.#fields(value, false) };
+    return { kind: "object", fields: this.ownFields(value, false) };
   }
 
-  #instance(value: object, thrown: boolean): Value | undefined {
+  private instance(value: object, thrown: boolean): Value | undefined {
     const tag = tagOf(value);
-    if (tag !== undefined) return this.#tagged(tag, thrown);
+    if (tag !== undefined) return this.tagged(tag, thrown);
     const content = isError(value) ? value : standIn(value, typeOf(value));
     if (typeof content !== "object" || content === null) return this.value(content, thrown);
     const contentTag = content === value ? undefined : tagOf(content);
-    if (contentTag !== undefined) return this.#tagged(contentTag, thrown);
+    if (contentTag !== undefined) return this.tagged(contentTag, thrown);
 
-    const ancestors = this.#ancestors as object[];
+    const ancestors = this.ancestors as object[];
     if (ancestors.length >= this.limits.depth) return TOO_DEEP;
     ancestors.push(value);
-    const result = this.#content(content, thrown);
+    const result = this.content(content, thrown);
     ancestors.pop();
     return result;
   }
 
-  #content(content: object, thrown: boolean): Value | undefined {
+  private content(content: object, thrown: boolean): Value | undefined {
     if (thrown || isError(content)) return captureError(content, this);
     const type = typeOf(content);
     if (type === "Set")
       return this.list(content as Set<unknown>, (content as Set<unknown>).size, this.limits.entries, false);
-    if (MAP_TYPES.includes(type)) return this.#map(content as Map<unknown, unknown>);
-    if (type === "Object" || type === "Array") return this.#container(content);
+    if (MAP_TYPES.includes(type)) return this.map(content as Map<unknown, unknown>);
+    if (type === "Object" || type === "Array") return this.container(content);
     // A `toJSON` may return a Date, a URL or binary data.
     const simpler = standIn(content, type);
-    return typeof simpler === "object" && simpler !== null ? this.#container(simpler) : this.value(simpler, false);
+    return typeof simpler === "object" && simpler !== null ? this.container(simpler) : this.value(simpler, false);
   }
 
-  #map(source: Map<unknown, unknown>): Value {
+  private map(source: Map<unknown, unknown>): Value {
     const fields: Field[] = [];
     const unique = uniqueNames();
     let seen = 0;
     for (const [rawKey, raw] of source) {
-      if (seen >= this.limits.entries || this.#budget <= 0) {
+      if (seen >= this.limits.entries || this.budget <= 0) {
         return { kind: "object", fields: withOmitted(fields, (source.size ?? seen + 1) - seen) };
       }
       seen++;
       const name = cutText(mapKeyName(rawKey), LONGEST_KEY);
-      this.#budget -= name.length + 4;
+      this.budget -= name.length + 4;
       const value = this.value(raw, false);
       // Numbering a repeated name must not hide that it names a credential.
       const key = { ...keyOf(unique(name)), credential: keyOf(name).credential };
@@ -204,27 +204,27 @@ export class Walker implements ErrorWalker {
     return { kind: "object", fields };
   }
 
-  #tagged({ attribute, setting, value: content }: Tag, thrown: boolean): Value | undefined {
+  private tagged({ attribute, setting, value: content }: Tag, thrown: boolean): Value | undefined {
     // Nothing can reveal a secret, so it is never even copied.
     if (attribute === PRIVACY && setting === "secret") {
       return content === undefined ? undefined : { kind: "tagged", attribute, setting, value: null };
     }
-    if (this.#tags >= MOST_TAGS + (this.#ancestors?.length ?? 0)) return TOO_DEEP;
-    this.#tags++;
+    if (this.tags >= MOST_TAGS + (this.ancestors?.length ?? 0)) return TOO_DEEP;
+    this.tags++;
     try {
       const value: Value | undefined =
         attribute === TEMPLATE
-          ? { kind: "list", items: (content as unknown[]).map((item) => this.#templateValue(item)) }
+          ? { kind: "list", items: (content as unknown[]).map((item) => this.templateValue(item)) }
           : this.value(content, thrown);
       return value === undefined ? undefined : { kind: "tagged", attribute, setting, value };
     } finally {
-      this.#tags--;
+      this.tags--;
     }
   }
 
-  #templateValue(item: unknown): Value {
-    this.#budget -= 4;
-    const value = this.#budget <= 0 && typeof item === "object" ? TRUNCATED : this.value(item, false);
+  private templateValue(item: unknown): Value {
+    this.budget -= 4;
+    const value = this.budget <= 0 && typeof item === "object" ? TRUNCATED : this.value(item, false);
     return value === undefined ? "undefined" : value;
   }
 }

@@ -20,7 +20,7 @@ export function logTo(handler: LogHandler, event: LogEvent): void {
 export function deliver(entry: Entry): void {
   const { handler } = entry.route;
   const { direct } = handler.log as DirectLog;
-  if (direct === undefined || !direct(entry)) logTo(handler, buildEvent(entry));
+  if (direct?.owner !== handler.log || !direct.write(entry)) logTo(handler, buildEvent(entry));
 }
 
 export function write(

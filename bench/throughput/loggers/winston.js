@@ -5,7 +5,8 @@ import winston from "winston";
 import { traceFieldsReader } from "../trace-fields.js";
 
 // winston writes an Error in a field as "{}".
-const describe = (error) => error && { ...error, message: error.message, stack: error.stack, cause: describe(error.cause) };
+const describe = (error) =>
+  error && { ...error, message: error.message, stack: error.stack, cause: describe(error.cause) };
 
 export async function open({ path, traced }) {
   const file = new winston.transports.File({ filename: path });
@@ -17,7 +18,8 @@ export async function open({ path, traced }) {
     logger.log(Object.assign({ level, message, time: Date.now() }, storage.getStore(), ids(), fields));
   // Ending the logger while it still holds records fails with "write after end".
   async function flush() {
-    while (logger._readableState.length + logger._writableState.length + file._writableState.length > 0) await nextTurn();
+    while (logger._readableState.length + logger._writableState.length + file._writableState.length > 0)
+      await nextTurn();
   }
   return {
     scope: (fields, run) => storage.run(Object.assign({}, storage.getStore(), fields), run),

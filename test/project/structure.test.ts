@@ -1,0 +1,39 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
+import { buildSync } from "esbuild";
+import { expect, test } from "vitest";
+import { parseLines, ROOT, start } from "../support/child.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const LAYERS = ["core", "values", "formats", "handlers", "work", "setup", "index"];
+
+function rank(path: string) {
+  const index = LAYERS.indexOf(path.split(sep)[0].replace(/\.[jt]s$/, ""));
+  return index < 0 ? LAYERS.length : index;
+}
+
+test("imports point only towards core", () => {
+  const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
+  const imports = files.flatMap((file) =>
+    [...readFileSync(join(ROOT, "src", file), "utf8").matchAll(/(?:from|import) "(\.[^"]+)"/g)].map((match) => [
+      file,
+      join(dirname(file), match[1]),
+    ]),
+  );
+  expect(imports.length).toBeGreaterThan(100);
+  expect(imports.filter(([from, to]) => rank(to) > rank(from))).toEqual([]);
+});
+
+test.each([
+  ["esm", "mjs"],
+  ["cjs", "cjs"],
+] as const)("an application bundled as %s runs alone, with no shim or plugin", async (format, extension) => {
+  const outfile = join(scratchFolder(), `app.${extension}`);
+  const contents = `import { Logger, privacy, withLogger } from "logvine";
+    withLogger({ id: privacy.hash(1) }, () => Logger.current.info("bundled"));`;
+  const options = { bundle: true, minify: true, platform: "node", metafile: true, format, outfile } as const;
+  const { metafile, warnings } = buildSync({ stdin: { contents, resolveDir: ROOT }, ...options });
+  expect([...warnings, ...Object.keys(metafile.inputs).filter((input) => input.includes("node_modules"))]).toEqual([]);
+  const { stdout } = await start(process.execPath, [outfile], { cwd: dirname(outfile) }).done;
+  expect(parseLines(stdout)).toMatchObject([{ message: "bundled", id: expect.stringContaining("<hash:") }]);
+});

@@ -1,0 +1,115 @@
+import { inspect } from "node:util";
+import fc from "fast-check";
+import { jsonFormat, Logger, privacy } from "logvine";
+import { memoryHandler } from "logvine/testing";
+import { expect, test, vi } from "vitest";
+import { jsonOutput } from "../support/record.js";
+
+const CANARY = "c4n4ry";
+
+class Instance {}
+
+const anyUnit = fc.integer({ min: 0, max: 0xffff }).map((code) => String.fromCharCode(code));
+const text = fc.oneof(
+  fc.string(),
+  fc.string({ unit: "binary" }),
+  fc.string({ unit: anyUnit }),
+  fc.string({ unit: fc.constantFrom("abc", "x", "\n", '"', "\\", " ", "#", "~"), minLength: 60, maxLength: 400 }),
+  fc
+    .tuple(fc.string({ minLength: 90, maxLength: 120 }), fc.constantFrom("\x7f", "\t", "é", "\ud800"))
+    .map((parts) => parts.join("")),
+);
+const key = fc.oneof(
+  { weight: 6, arbitrary: fc.constantFrom("a", "b", "c", "d", "error", "password", "trace_id") },
+  { weight: 2, arbitrary: text },
+  fc.constantFrom(
+    "message",
+    "fields.message",
+    "time",
+    "7",
+    "__proto__",
+    "constructor",
+    "toJSON",
+    "type",
+    "cause",
+    "stack",
+  ),
+);
+
+const { value, fields } = fc.letrec((tie) => ({
+  fields: fc.dictionary(key, tie("value"), { maxKeys: 4 }),
+  value: fc.oneof(
+    { maxDepth: 4 },
+    fc.oneof(text, fc.double(), fc.integer(), fc.bigInt(), fc.boolean(), fc.date(), fc.uint8Array()),
+    fc.constantFrom(null, undefined, Symbol("s"), () => {}, /a/, new URL("https://example.com/")),
+    fc.constantFrom(privacy.private, privacy.hash, privacy.secret).map((mark) => mark({ deep: [CANARY] })),
+    tie("value").map(privacy.public),
+    tie("fields"),
+    fc.array(tie("value"), { maxLength: 4 }),
+    fc.array(tie("value"), { maxLength: 3 }).map((items) => new Set(items)),
+    fc.array(fc.tuple(tie("value"), tie("value")), { maxLength: 3 }).map((pairs) => new Map(pairs)),
+    tie("fields").map((own) => Object.defineProperties(new Instance(), Object.getOwnPropertyDescriptors(own))),
+    tie("value").map((result) => ({ toJSON: () => result })),
+    tie("value").map((item) => {
+      const cycle = [item];
+      cycle.push(cycle);
+      return cycle;
+    }),
+    fc
+      .tuple(text, tie("fields"))
+      .map(([message, own]) => Object.defineProperties(new Error(message), Object.getOwnPropertyDescriptors(own))),
+  ),
+}));
+
+/** JSON.parse keeps one of two equal keys, so the text then has more keys than the value. */
+function expectNoRepeatedKey(line: string) {
+  const countKeys = (json: string) => [...json.matchAll(/"(?:[^"\\]|\\.)*"(:)?/g)].filter((match) => match[1]).length;
+  expect(countKeys(line)).toBe(countKeys(JSON.stringify(JSON.parse(line))));
+}
+
+function show(values: unknown) {
+  try {
+    return inspect(values, { depth: null });
+  } catch {
+    return "Node cannot print it";
+  }
+}
+
+function checkRecord(options, scopes, message, metadata) {
+  const before = show([scopes, message, metadata]);
+  const output = jsonOutput();
+  const memory = memoryHandler();
+  const failures: Error[] = [];
+  let log = new Logger({ label: "a", onError: (error) => failures.push(error), ...options });
+  for (const scope of scopes) log = log.with(scope);
+  // Twice, because the second line is made of what the first one cached.
+  for (const handler of [output.handler, output.handler, memory]) log.withHandler(handler).info(message, metadata);
+
+  expect(failures).toEqual([]);
+  expect(output.lines).toEqual(Array(2).fill(jsonFormat()(memory.events[0])));
+  expectNoRepeatedKey(output.lines[0]);
+  expect(Buffer.byteLength(output.lines[0])).toBeLessThan(options.limits?.record ?? 262_144);
+  expect(output.text + JSON.stringify(memory.events)).not.toContain(CANARY);
+  expect(output.lines[0]).not.toMatch(/[\0-\x1f\x7f-\x9f\u2028\u2029]/);
+  expect(show([scopes, message, metadata])).toBe(before);
+}
+
+test("any value gives one valid line, the same on both paths, with nothing marked in it and nothing changed", () => {
+  vi.useFakeTimers();
+  const scopes = fc.array(fields, { maxLength: 3 });
+  fc.assert(fc.property(scopes, text, fields, (...args) => checkRecord({}, ...args)));
+  fc.assert(fc.property(value, value, (...args) => checkRecord({}, [], ...args)));
+});
+
+test("the same holds under tight limits and a strict policy", () => {
+  vi.useFakeTimers();
+  const options = fc.record({
+    limits: fc.record({ depth: fc.integer({ min: 1, max: 5 }), record: fc.integer({ min: 1024, max: 2000 }) }),
+    privacy: fc.constantFrom(
+      {},
+      { unmarked: "private" },
+      { patterns: [/[a-c]/], rules: [{ keys: ["*.a"], as: "hash" }] },
+    ),
+  });
+  fc.assert(fc.property(options, fc.array(fields, { maxLength: 6 }), text, fields, checkRecord));
+});
