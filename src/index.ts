@@ -32,6 +32,8 @@ export { jsonFormat } from "./formats/json.js";
 export { type PrettyFormatOptions, prettyFormat } from "./formats/pretty.js";
 export { multiplex, noopHandler } from "./handlers/multiplex.js";
 export { type StreamHandlerOptions, streamHandler } from "./handlers/stream.js";
+export { type Attribute, defineAttribute } from "./values/attributes.js";
 export { originalError } from "./values/build-event.js";
+export { fmt, type RadixOptions } from "./values/fmt.js";
 export { msg, privacy } from "./values/marks.js";
 export { patterns } from "./values/ready-patterns.js";

@@ -53,6 +53,13 @@ export const scenarios = {
     step: (log) => log.warnError("charge failed", failure),
     share: 0.2,
   },
+  rules: {
+    title: "four fields, five key rules",
+    target: 3,
+    step: fourFields,
+    redact: ["customer", "email", "phone", "card.number", "*.iban"],
+    loggers: ["logvine", "pino", "pino-string"],
+  },
   "fields-unbuffered": {
     title: "four fields, unbuffered",
     target: 1.1,

@@ -86,8 +86,11 @@ function ownFields(error: object, walker: ErrorWalker): Field[] {
   });
 }
 
-/** Gives any thrown object the shape `{ type, message, stack, code, …own fields, cause, errors, scope }`. */
-export function captureError(error: object, walker: ErrorWalker): ErrorValue {
+/**
+ * Gives any thrown object the shape `{ type, message, stack, code, …own fields, cause, errors, scope }`.
+ * `contents` stands in for the own fields of a thrown array, Set or Map.
+ */
+export function captureError(error: object, walker: ErrorWalker, contents?: Value): ErrorValue {
   const fields: Field[] = [];
   const http = summarizeClientError(error as Record<string, unknown>);
   const outerFrame = walker.frame;
@@ -99,7 +102,7 @@ export function captureError(error: object, walker: ErrorWalker): ErrorValue {
   walker.frame = origin ?? outerFrame;
   try {
     if (http !== undefined) fields.push(...walker.fields(http, []));
-    else if (Array.isArray(error)) add(fields, "value", walker.list(error, error.length, MOST_MEMBERS, false), false);
+    else if (contents !== undefined) add(fields, "value", contents, false);
     else fields.push(...ownFields(error, walker));
     // A client may give its response, body and all, as the cause.
     if (http === undefined || isError(Object(read(error, "cause")))) {

@@ -174,8 +174,9 @@ export class Walker implements ErrorWalker {
   }
 
   private content(content: object, thrown: boolean): Value | undefined {
-    if (thrown || isError(content)) return captureError(content, this);
+    if (isError(content)) return captureError(content, this);
     const type = typeOf(content);
+    if (thrown) return captureError(content, this, type === "Object" ? undefined : this.content(content, false));
     if (type === "Set")
       return this.list(content as Set<unknown>, (content as Set<unknown>).size, this.limits.entries, false);
     if (MAP_TYPES.includes(type)) return this.map(content as Map<unknown, unknown>);

@@ -1,7 +1,8 @@
 import { fileHandler } from "../../../dist/esm/handlers/file/index.js";
 import { configure, flush, Logger, shutdown, withLogger } from "../../../dist/esm/index.js";
 
-export function open({ path, unbuffered }) {
+export function open({ path, unbuffered, redact }) {
+  configure({ privacy: { rules: redact?.map((key) => ({ keys: [key], as: "private" })) } });
   configure({ handler: fileHandler({ path, buffered: !unbuffered }) });
   return {
     scope: withLogger,

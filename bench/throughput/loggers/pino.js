@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import pino from "pino";
 import { traceFieldsReader } from "../trace-fields.js";
 
-export async function openOver(destination, { traced }) {
-  const root = pino({ base: null, mixin: traced ? await traceFieldsReader() : undefined }, destination);
+export async function openOver(destination, { traced, redact }) {
+  const root = pino({ base: null, redact, mixin: traced ? await traceFieldsReader() : undefined }, destination);
   const storage = new AsyncLocalStorage();
   return {
     scope: (fields, run) => storage.run((storage.getStore() ?? root).child(fields), run),
