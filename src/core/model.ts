@@ -6,7 +6,7 @@ import type { LogEvent, LogHandler, SourceLocation } from "./event.js";
 import type { Encoded, Field, FieldSet, Value } from "./fields.js";
 import type { LevelRules } from "./level-rules.js";
 import type { MetadataProvider } from "./metadata.js";
-import type { ErrorListener, Limits, PrivacyOptions } from "./options.js";
+import type { ErrorListener, IntervalOptions, Limits, PrivacyOptions } from "./options.js";
 import type { Environment } from "./runtime.js";
 
 /** Options after they were checked and copied. */
@@ -21,6 +21,7 @@ export interface Choices {
   readonly sourceLocation?: boolean | undefined;
   readonly traceContext?: boolean | undefined;
   readonly onError?: ErrorListener | undefined;
+  readonly intervals?: IntervalOptions | undefined;
   readonly source?: string | undefined;
   readonly exposure?: number | undefined;
 }
@@ -113,7 +114,12 @@ export interface Tail {
 
 /** The request or interval that `annotate` adds to. */
 export interface Work {
-  annotate(fields: readonly Field[]): void;
+  /** The nearest interval, through any request in between. */
+  readonly intervalId: string | undefined;
+  /** The nearest request, through any interval in between: `base` is the scope that it arrived in. */
+  readonly request: { readonly base: Scope } | undefined;
+  /** Undefined once the completion record is written. */
+  annotations: readonly Field[] | undefined;
 }
 
 /**

@@ -1,5 +1,5 @@
-import { aHandler, type LogHandler } from "./event.js";
-import type { Level } from "./levels.js";
+import { aHandler, type LogEvent, type LogHandler } from "./event.js";
+import { aLevel, type Level } from "./levels.js";
 import type { Metadata, MetadataProvider } from "./metadata.js";
 import { aBoolean, aFunction, aName, anArrayOf, anInteger, anObject, type Check, checkOptions } from "./validate.js";
 
@@ -53,6 +53,25 @@ export const DEFAULT_LIMITS: Limits = { depth: 16, entries: 1000, string: 65_536
 /** Told when a handler, a provider or a lazy value fails. `during` says which, in a few words. */
 export type ErrorListener = (error: Error, during: string) => void;
 
+/** One interval, as another system follows it. It gets masked events, whatever the level. */
+export interface MirroredInterval {
+  /** Runs a block of the interval, for a system that has a context of its own to set. */
+  run?<T>(block: () => T): T;
+  point?(event: LogEvent): void;
+  end(event: LogEvent): void;
+}
+
+/** Called with an interval's name as it begins. */
+export type IntervalMirror = (name: string) => MirroredInterval;
+
+export interface IntervalOptions {
+  /** Of its records, except that a failure is at least `error`. Default: `info`. */
+  level?: Level | undefined;
+  mirrors?: readonly IntervalMirror[] | undefined;
+}
+
+export const INTERVAL_CHECKS = { level: aLevel, mirrors: anArrayOf(aFunction) };
+
 export interface Options {
   /** The name of the service. */
   label?: string | undefined;
@@ -68,6 +87,8 @@ export interface Options {
   sourceLocation?: boolean | undefined;
   /** `false` leaves out the ids of the active OpenTelemetry span. */
   traceContext?: boolean | undefined;
+  /** Defaults for `measure` and `beginInterval`. */
+  intervals?: IntervalOptions | undefined;
   /** Default: each distinct failure is written to stderr once. */
   onError?: ErrorListener | undefined;
 }
@@ -92,8 +113,10 @@ export function checkLoggerOptions(owner: string, options: Options): void {
     limits: anObject,
     sourceLocation: aBoolean,
     traceContext: aBoolean,
+    intervals: anObject,
     onError: aFunction,
   });
+  checkOptions("intervals", options.intervals ?? {}, INTERVAL_CHECKS);
   checkOptions("limits", options.limits ?? {}, {
     depth: anInteger(1),
     entries: anInteger(1),

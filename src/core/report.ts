@@ -60,3 +60,13 @@ export function reportOnce(error: Error): void {
   report(error, "the environment");
   state.reported.add(error.message);
 }
+
+/** Runs a user's callback. If it throws, that is reported and the result is undefined. */
+export function attempt<Result>(during: string, run: () => Result): Result | undefined {
+  try {
+    return run();
+  } catch (thrown) {
+    report(thrown, during);
+    return undefined;
+  }
+}

@@ -4,30 +4,44 @@ import { outsideScopes } from "../core/state.js";
 // Taken at import, so that fake timers installed later do not hold lines back.
 const later = builtin("node:timers")?.setImmediate ?? ((task: () => void) => setTimeout(task, 0));
 
-const tasks = new Set<() => void>();
+const turnTasks = new Set<() => void>();
+const exitTasks = new Set<() => void>();
 let watchingExit = false;
 let exiting = false;
 
-function runTasks(): void {
+function runAll(tasks: Set<() => void>): void {
   const due = [...tasks];
   tasks.clear();
   for (const task of due) task();
 }
 
-/** Runs `task` when this turn of the event loop ends, or when the process exits if that comes first. */
-export function atEndOfTurn(task: () => void): void {
-  // No turn follows the `exit` event. Node says so itself if ours was never registered.
+/** Adds `task` to `tasks`, or runs it now when the `exit` event has begun and nothing else will follow. */
+function enqueue(tasks: Set<() => void>, task: () => void): void {
+  // Node's own flag covers an `exit` listener that runs before ours, or without ours.
   if (exiting || (host as { _exiting?: boolean } | undefined)?._exiting) {
     task();
     return;
   }
-  if (!watchingExit) {
-    watchingExit = true;
-    host?.on?.("exit", () => {
-      exiting = true;
-      runTasks();
-    });
-  }
-  if (tasks.size === 0) outsideScopes(() => later(runTasks));
   tasks.add(task);
+  if (watchingExit) return;
+  watchingExit = true;
+  host?.on?.("exit", () => {
+    exiting = true;
+    runAll(turnTasks);
+    runAll(exitTasks);
+  });
+}
+
+/** Runs `task` when this turn of the event loop ends, or when the process exits if that comes first. */
+export function atEndOfTurn(task: () => void): void {
+  if (turnTasks.size === 0) outsideScopes(() => later(() => runAll(turnTasks)));
+  enqueue(turnTasks, task);
+}
+
+export function atExit(task: () => void): void {
+  enqueue(exitTasks, task);
+}
+
+export function cancelAtExit(task: () => void): void {
+  exitTasks.delete(task);
 }

@@ -6,6 +6,7 @@ import { aBoolean, aFunction } from "../core/validate.js";
 import { formatJson } from "../formats/json.js";
 import { makeOutput, NO_ROOM, type Output, writeLine } from "../formats/json-bytes.js";
 import { atEndOfTurn } from "./end-of-turn.js";
+import { noticeEvent } from "./notice.js";
 import { errorCode, type Sink } from "./sink.js";
 
 export interface LineOptions {
@@ -129,8 +130,7 @@ class LineWriter {
   #announceLoss(waiting: number): void {
     const lost = this.#lost;
     try {
-      const message = "records were lost while the output could not be written";
-      const line = this.#format({ time: Date.now(), level: "warning", message, source: "logvine", metadata: { lost } });
+      const line = this.#format(noticeEvent("records were lost while the output could not be written", { lost }));
       this.#writeText(`${this.#torn ? "\n" : ""}${line}\n`);
       this.#lost = 0;
       this.#torn = false;

@@ -1,8 +1,9 @@
 import type { LogEvent, LogHandler } from "../core/event.js";
+import type { Field } from "../core/fields.js";
 import type { DirectLog, Entry, Route, Scope } from "../core/model.js";
 import { report, reportRejection, reportTo } from "../core/report.js";
 import { state } from "../core/state.js";
-import { buildEntry } from "./build-entry.js";
+import { assembleEntry, buildEntry } from "./build-entry.js";
 import { buildEvent } from "./build-event.js";
 
 // A getter, a provider or a handler may log. Past this depth it is doing so without end.
@@ -23,6 +24,14 @@ export function deliver(entry: Entry): void {
   if (direct?.owner !== handler.log || !direct.write(entry)) logTo(handler, buildEvent(entry));
 }
 
+function tooDeep(route: Route): boolean {
+  if (state.nesting < DEEPEST_NESTING) return false;
+  const error = new Error("logvine: dropped a record, because a handler, provider or getter logs without end");
+  reportTo(state.reporting ? undefined : route.onError, error, "a log call");
+  return true;
+}
+
+/** With `fields`, the record is one of logvine's own: `message` is a string, and nothing is left to capture. */
 export function write(
   scope: Scope,
   route: Route,
@@ -31,17 +40,17 @@ export function write(
   metadata: unknown,
   rest: readonly unknown[] | undefined,
   caller: unknown,
+  fields?: readonly Field[],
 ): void {
-  if (state.nesting >= DEEPEST_NESTING) {
-    const error = new Error("logvine: dropped a record, because a handler, provider or getter logs without end");
-    reportTo(state.reporting ? undefined : route.onError, error, "a log call");
-    return;
-  }
+  if (tooDeep(route)) return;
   const outer = state.route;
   state.route = route;
   state.nesting++;
   try {
-    const entry = buildEntry(scope, route, severity, message, metadata, rest, caller);
+    const entry =
+      fields === undefined
+        ? buildEntry(scope, route, severity, message, metadata, rest, caller)
+        : assembleEntry(scope, route, severity, message as string, fields, undefined);
     if (scope.tail === undefined) deliver(entry);
     else scope.tail.accept(entry);
   } catch (thrown) {

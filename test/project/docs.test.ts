@@ -31,7 +31,7 @@ function expectedRecords(text: string) {
     .map((line) => {
       const record = JSON.parse(line, toMatcher);
       if ("level" in record) record.time = expect.any(String);
-      if ("duration_ms" in record) record.duration_ms = expect.any(Number);
+      for (const name of ["duration_ms", "elapsed_ms"]) if (name in record) record[name] = expect.any(Number);
       return record;
     });
 }

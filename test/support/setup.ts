@@ -8,7 +8,8 @@ for (const name of Object.keys(process.env)) {
 
 fc.configureGlobal({ seed: Number(process.env.TEST_SEED ?? 20261220), numRuns: Number(process.env.TEST_RUNS ?? 300) });
 
-const OPTIONS = "label level handler metadata providers privacy limits sourceLocation traceContext onError".split(" ");
+const OPTIONS =
+  "label level handler metadata providers privacy limits sourceLocation traceContext intervals onError".split(" ");
 
 afterEach(() => {
   vi.useRealTimers();

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import { Logger, multiplex, noopHandler, originalError, prettyFormat } from "logvine";
+import { Logger, multiplex, noopHandler, originalError, prettyFormat, samplingHandler } from "logvine";
 import { fileHandler } from "logvine/file";
 import { checkHandler, memoryHandler } from "logvine/testing";
 import { expect, test } from "vitest";
@@ -35,6 +35,10 @@ test.each([
   ["a file", () => onFile({})],
   ["a buffered file", () => onFile({ buffered: true })],
   ["memory", inMemory],
+  [
+    "sampling within its rate",
+    () => onStream({ buffered: true }, (handler) => samplingHandler(handler, { first: 100 })),
+  ],
   ["multiplex beside noop", () => onStream({ buffered: true }, (handler) => multiplex(noopHandler, handler))],
 ])("%s keeps every rule", async (_, subject) => {
   await expect(checkHandler(subject)).resolves.toBeUndefined();

@@ -57,7 +57,12 @@ const { value, fields } = fc.letrec((tie) => ({
     }),
     fc
       .tuple(text, tie("fields"))
-      .map(([message, own]) => Object.defineProperties(new Error(message), Object.getOwnPropertyDescriptors(own))),
+      .map(([message, own]) =>
+        Object.defineProperties(
+          Object.assign(new Error(message), { stack: `Error: ${message}` }),
+          Object.getOwnPropertyDescriptors(own),
+        ),
+      ),
   ),
 }));
 

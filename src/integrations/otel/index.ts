@@ -1,1 +1,2 @@
+export { type OtelMirrorOptions, otelMirror } from "./mirror.js";
 export { type OtelProviderOptions, otelProvider } from "./provider.js";

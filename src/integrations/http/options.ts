@@ -1,0 +1,38 @@
+import { aLevel } from "../../core/levels.js";
+import { aFunction, aName, anArrayOf, checkOptions, isObject } from "../../core/validate.js";
+import type { Level, Metadata, Outcome, TailSamplingOptions } from "../../index.js";
+import { checkTailOptions } from "../../work/tail-buffer.js";
+
+/** How a request ended. */
+export interface RequestSummary {
+  readonly outcome: Outcome;
+  /** Undefined when no response had begun. */
+  readonly status: number | undefined;
+  readonly route: string | undefined;
+  readonly durationMs: number;
+}
+
+/** `Request` is the framework's own request, or its context in Koa and Hono. */
+export interface RequestLoggerOptions<Request> {
+  /** More fields for the request's scope. */
+  metadata?: Metadata | ((request: Request) => Metadata | undefined) | undefined;
+  /** Requests that get a scope but no completion record: exact paths, patterns of paths, or a test. */
+  skip?: readonly (string | RegExp)[] | ((request: Request) => boolean) | undefined;
+  /** The completion record's level. A fixed one is for `ok` outcomes; a function may return undefined for the default. */
+  level?: Level | ((summary: RequestSummary, request: Request) => Level | "off" | undefined) | undefined;
+  /** Holds each request's records below the level, and writes them if it fails. */
+  tailSampling?: boolean | TailSamplingOptions | undefined;
+}
+
+const [isPathList] = anArrayOf([(item) => aName[0](item) || item instanceof RegExp, ""]);
+const [isFunction] = aFunction;
+
+export function checkRequestOptions<Request>(owner: string, options: RequestLoggerOptions<Request>): void {
+  checkOptions(owner, options, {
+    metadata: [(value) => isObject(value) || isFunction(value), "an object or a function"],
+    skip: [(value) => isPathList(value) || isFunction(value), "an array of paths and RegExps, or a function"],
+    level: [(value) => aLevel[0](value) || isFunction(value), `a function, ${aLevel[1]}`],
+    tailSampling: [(value) => isObject(value) || typeof value === "boolean", "true, false or an object"],
+  });
+  if (isObject(options.tailSampling)) checkTailOptions("tailSampling", options.tailSampling);
+}

@@ -1,0 +1,27 @@
+import { isPlainPromise } from "../core/frames.js";
+import type { Failure } from "./completion.js";
+
+/** What a function that waits for `T` returns: a value as it is, and a native promise for any thenable. */
+export type Settled<T> = T extends PromiseLike<unknown> ? Promise<Awaited<T>> : T;
+
+/** Calls `done` once `run` has returned, thrown or settled, and lets its result or error through. */
+export function whenSettled<T>(run: () => T, done: (failure: Failure | undefined) => void): Settled<T> {
+  const fail = (thrown: unknown): never => {
+    done({ thrown });
+    throw thrown;
+  };
+  const succeed = <Value>(value: Value): Value => {
+    done(undefined);
+    return value;
+  };
+  let result: T;
+  try {
+    result = run();
+  } catch (thrown) {
+    return fail(thrown);
+  }
+  if (typeof (result as Partial<PromiseLike<unknown>> | undefined)?.then !== "function")
+    return succeed(result) as Settled<T>;
+  // A lazy thenable does its work on each `then`, so it is asked once and the caller gets the promise.
+  return (isPlainPromise(result) ? result : Promise.resolve(result)).then(succeed, fail) as Settled<T>;
+}

@@ -1,0 +1,23 @@
+import { Logger, makeLogger, scopeOf } from "../core/logger.js";
+import { makeScope } from "../core/scope.js";
+import { aFunction, check } from "../core/validate.js";
+import { withLogger } from "../core/with-logger.js";
+import { type Settled, whenSettled } from "./settle.js";
+import { checkTailOptions, TailBuffer, type TailSamplingOptions } from "./tail-buffer.js";
+
+/**
+ * Holds the records of `run` that are below the active level. They are written, marked `replayed`, if it
+ * throws, logs an error, runs too long or meets the predicate; otherwise they are discarded.
+ */
+export function withTailSampling<T>(options: TailSamplingOptions, run: (logger: Logger) => T): Settled<T> {
+  checkTailOptions("withTailSampling()", options);
+  check("the second argument of withTailSampling()", run, aFunction);
+  const { layer, settings, tail: outer, work } = scopeOf(Logger.current);
+  const tail = new TailBuffer(options, outer);
+  return withLogger(makeLogger(makeScope(layer, settings, tail, work)), (logger) =>
+    whenSettled(
+      () => run(logger),
+      (failure) => tail.close(failure !== undefined),
+    ),
+  );
+}
