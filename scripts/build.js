@@ -15,7 +15,7 @@ writeFileSync("dist/cjs/package.json", '{ "type": "commonjs" }\n');
 const bundle = await rolldown({
   input: Object.fromEntries(entries.map(({ path }) => [path, `src/${path}.ts`])),
   external: (id) => !id.startsWith(".") && !id.startsWith("src/") && !isAbsolute(id),
-  platform: "neutral",
+  platform: "node",
   preserveEntrySignatures: "strict",
   transform: { target: "node20" },
 });

@@ -33,6 +33,8 @@ export type {
 export { bindIterator, withLogger } from "./core/with-logger.js";
 export { jsonFormat } from "./formats/json.js";
 export { type PrettyFormatOptions, prettyFormat } from "./formats/pretty.js";
+export { type EventFilter, filterHandler } from "./handlers/filter.js";
+export { type MemoryHandler, type MemoryHandlerOptions, memoryHandler } from "./handlers/memory.js";
 export { multiplex, noopHandler } from "./handlers/multiplex.js";
 export { type SamplingHandlerOptions, samplingHandler } from "./handlers/sampling.js";
 export { type StreamHandlerOptions, streamHandler } from "./handlers/stream.js";

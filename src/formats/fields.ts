@@ -1,4 +1,5 @@
 import type { JsonValue, LogEvent } from "../core/event.js";
+import { toJsonText } from "../core/text.js";
 import { LOCATION_KEYS } from "../values/keys.js";
 
 export type NamedValue = [name: string, value: JsonValue];
@@ -21,4 +22,29 @@ export function locationFields({ location, metadata }: LogEvent): NamedValue[] {
     const name = LOCATION_KEYS[index] as string;
     return value === undefined || Object.hasOwn(metadata, name) ? [] : [[name, value]];
   });
+}
+
+/** The fields, the location, and the error's own keys as `error.<key>`: all that a flat format has to write. */
+export function flatFields(event: LogEvent, isReserved: (name: string) => boolean = () => false): NamedValue[] {
+  const error = Object.entries(event.error ?? {}).map(([name, value]): NamedValue => [`error.${name}`, value ?? null]);
+  const taken = (name: string): boolean => isReserved(name) || error.some((field) => field[0] === name);
+  return [...renamedFields(event, taken), ...locationFields(event), ...error];
+}
+
+/** Strings as they are, and anything else as JSON. */
+export function plainText(value: JsonValue): string {
+  return typeof value === "string" ? value : toJsonText(value);
+}
+
+/** A JSON object with its keys in the given order, and without those that are undefined. */
+export function jsonObject(fields: readonly (readonly [name: string, value: unknown])[]): string {
+  const members = fields.flatMap(([name, value]) =>
+    value === undefined ? [] : `${toJsonText(name)}:${toJsonText(value)}`,
+  );
+  return `{${members.join(",")}}`;
+}
+
+/** The label and the source, as `shop/db`. */
+export function originOf({ label, source }: LogEvent): string | undefined {
+  return label === undefined || source === undefined ? (label ?? source) : `${label}/${source}`;
 }

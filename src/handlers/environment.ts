@@ -2,10 +2,19 @@ import type { LogFormat } from "../core/event.js";
 import { reportOnce } from "../core/report.js";
 import { environment } from "../core/route.js";
 import { alternatives } from "../core/validate.js";
+import { ecsFormat, githubFormat, googleCloudFormat, logfmtFormat, textFormat } from "../formats/index.js";
 import { jsonFormat } from "../formats/json.js";
 import { prettyFormat } from "../formats/pretty.js";
 
-const FORMATS: Readonly<Record<string, () => LogFormat>> = { json: jsonFormat, pretty: prettyFormat };
+const FORMATS: Readonly<Record<string, () => LogFormat>> = {
+  json: jsonFormat,
+  pretty: prettyFormat,
+  logfmt: logfmtFormat,
+  text: textFormat,
+  ecs: ecsFormat,
+  "google-cloud": googleCloudFormat,
+  github: githubFormat,
+};
 
 function choice<Name extends string>(variable: string, noun: string, names: readonly Name[]): Name | undefined {
   const text = environment()[variable]?.trim();

@@ -162,7 +162,11 @@ class LineWriter {
 }
 
 /** A handler that writes one line for each record. JSON skips the event altogether. */
-export function lineHandler(sink: Sink, options: LineOptions, context: FormatContext): LogHandler {
+export function lineHandler(
+  sink: Sink,
+  options: LineOptions,
+  context: FormatContext,
+): LogHandler & Required<Omit<LogHandler, "level">> {
   const { format = formatJson, buffered = false, level } = options;
   const writer = new LineWriter(sink, (event) => format(event, context), buffered);
   const log: DirectLog = (event) => writer.event(event);

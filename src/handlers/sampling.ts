@@ -1,10 +1,10 @@
 import { aHandler, type LogEvent, type LogHandler } from "../core/event.js";
 import { aLevel, type Level, OFF, severityOf } from "../core/levels.js";
-import { outsideScopes } from "../core/state.js";
 import { aFunction, anInteger, check, checkOptions } from "../core/validate.js";
 import { atExit, cancelAtExit } from "./end-of-turn.js";
 import { forward } from "./multiplex.js";
 import { noticeEvent } from "./notice.js";
+import { startTimer } from "./timers.js";
 
 export interface SamplingHandlerOptions {
   /** How many records pass each second before sampling starts. */
@@ -46,12 +46,13 @@ export function samplingHandler(handler: LogHandler, options: SamplingHandlerOpt
   const counts = new Map<string, number>();
   let secondStart = Number.NEGATIVE_INFINITY;
   let skipped = 0;
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let cancelTimer: (() => void) | undefined;
 
   function withinRate(event: LogEvent): boolean {
     if (Math.abs(event.time - secondStart) >= 1000) {
       secondStart = event.time;
       counts.clear();
+      announce();
     }
     const named = by?.(event) ?? "";
     const kind = counts.size < MOST_KINDS || counts.has(named) ? named : "";
@@ -62,8 +63,7 @@ export function samplingHandler(handler: LogHandler, options: SamplingHandlerOpt
   }
 
   function announce(): void {
-    clearTimeout(timer);
-    timer = undefined;
+    cancelTimer?.();
     cancelAtExit(announce);
     if (skipped === 0) return;
     const metadata = { skipped };
@@ -80,8 +80,7 @@ export function samplingHandler(handler: LogHandler, options: SamplingHandlerOpt
         (share === undefined || inShare(event.metadata.trace_id, share)) && (!limitsRate || withinRate(event));
       if (severityOf(event.level) >= exemptFrom || chosen()) return handler.log(event);
       if (++skipped > 1) return;
-      timer = outsideScopes(() => setTimeout(announce, 1000));
-      timer.unref?.();
+      cancelTimer = startTimer(1000, false, announce);
       atExit(announce);
     },
     flush() {

@@ -15,7 +15,9 @@ export function errorCode(thrown: unknown): string | undefined {
   return (thrown as NodeJS.ErrnoException | undefined)?.code;
 }
 
-let sleeper: Int32Array | undefined;
+export function block(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
 
 /** One blocking write. Node makes a piped stdout non-blocking, so a full pipe is waited out here. */
 export function writeDescriptor(descriptor: number, bytes: Buffer, start: number, end: number): number {
@@ -25,8 +27,7 @@ export function writeDescriptor(descriptor: number, bytes: Buffer, start: number
     } catch (thrown) {
       if (errorCode(thrown) !== "EAGAIN") throw thrown;
     }
-    sleeper ??= new Int32Array(new SharedArrayBuffer(4));
-    Atomics.wait(sleeper, 0, 0, wait);
+    block(wait);
   }
 }
 

@@ -8,7 +8,7 @@ import { type LogEvent, Logger, withLogger } from "../index.js";
 export function captureLogs(run: (logger: Logger) => PromiseLike<unknown>): Promise<LogEvent[]>;
 export function captureLogs(run: (logger: Logger) => unknown): LogEvent[];
 export function captureLogs(run: (logger: Logger) => unknown): LogEvent[] | Promise<LogEvent[]> {
-  const handler = memoryHandler();
+  const handler = memoryHandler({ maxRecords: Number.MAX_SAFE_INTEGER });
   return withLogger(Logger.current.withHandler(handler).withLevel("trace"), (logger) => {
     const result = run(logger) as Partial<PromiseLike<unknown>> | undefined;
     return typeof result?.then === "function" ? Promise.resolve(result).then(() => handler.events) : handler.events;

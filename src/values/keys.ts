@@ -41,14 +41,17 @@ export function makeField(key: Key, value: Value, generated: boolean): Field {
 }
 
 /** Returns a function that numbers repeated names, as `id`, `id (2)`, so that no value is lost. */
-export function uniqueNames(taken: readonly string[] = []): (name: string) => string {
+export function uniqueNames(
+  taken: readonly string[] = [],
+  numbered = (name: string, count: number): string => `${name} (${count})`,
+): (name: string) => string {
   const counts = new Map<string, number>(taken.map((name) => [name, 1]));
   return (name) => {
     let unique = name;
     while (counts.has(unique)) {
       const count = (counts.get(name) as number) + 1;
       counts.set(name, count);
-      unique = `${name} (${count})`;
+      unique = numbered(name, count);
     }
     counts.set(unique, 1);
     return unique;

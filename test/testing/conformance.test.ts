@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import { Logger, multiplex, noopHandler, originalError, prettyFormat, samplingHandler } from "logvine";
+import { filterHandler, Logger, multiplex, noopHandler, originalError, prettyFormat, samplingHandler } from "logvine";
 import { fileHandler } from "logvine/file";
+import * as formats from "logvine/formats";
 import { checkHandler, memoryHandler } from "logvine/testing";
 import { expect, test } from "vitest";
 import { RULES } from "../../src/testing/rules.js";
@@ -35,6 +36,9 @@ test.each([
   ["a file", () => onFile({})],
   ["a buffered file", () => onFile({ buffered: true })],
   ["memory", inMemory],
+  ["a rotating file", () => onFile({ buffered: true, rotate: { daily: true, gzip: true } })],
+  ["a filter", () => onStream({ buffered: true }, (handler) => filterHandler(handler, { level: "info" }))],
+  ...Object.entries(formats).map(([name, format]) => [name, () => onStream({ format: format() })]),
   [
     "sampling within its rate",
     () => onStream({ buffered: true }, (handler) => samplingHandler(handler, { first: 100 })),

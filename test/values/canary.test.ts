@@ -1,12 +1,13 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
 import { defineAttribute, fmt, jsonFormat, Logger, msg, multiplex, prettyFormat, privacy, withLogger } from "logvine";
+import * as formats from "logvine/formats";
 import { memoryHandler } from "logvine/testing";
 import { expect, test } from "vitest";
 import { jsonOutput, thrownBy } from "../support/record.js";
 
 const CANARY = "c4n4ry";
-const FORMATS = [jsonFormat(), prettyFormat()];
+const FORMATS = [jsonFormat(), prettyFormat(), ...Object.values(formats).map((format) => format())];
 const note = defineAttribute("test.note");
 
 class Account {

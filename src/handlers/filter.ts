@@ -1,0 +1,43 @@
+import { aHandler, type LogEvent, type LogHandler } from "../core/event.js";
+import { coversSource } from "../core/level-rules.js";
+import { aLevel, LEVELS, type Level, severityOf } from "../core/levels.js";
+import { aFunction, aName, anArrayOf, check, checkOptions } from "../core/validate.js";
+
+/** An event matches when it meets every condition that is given. */
+export interface EventFilter {
+  /** This level and above. */
+  level?: Level | undefined;
+  /** Exactly these levels. */
+  levels?: readonly Level[] | undefined;
+  /** This source and those below it. */
+  source?: string | undefined;
+  when?: ((event: LogEvent) => boolean) | undefined;
+}
+
+export function compileFilter(owner: string, filter: EventFilter): (event: LogEvent) => boolean {
+  checkOptions(owner, filter, { level: aLevel, levels: anArrayOf(aLevel), source: aName, when: aFunction });
+  const { level = "trace", levels = LEVELS, source, when } = filter;
+  const allowed = levels.filter((name) => severityOf(name) >= severityOf(level));
+  return (event) =>
+    allowed.includes(event.level) &&
+    (source === undefined || coversSource(source, event.source ?? "")) &&
+    (when === undefined || when(event));
+}
+
+/** Passes on only the records that match. */
+export function filterHandler(handler: LogHandler, filter: EventFilter): LogHandler {
+  check("the first argument of filterHandler()", handler, aHandler);
+  const matches = compileFilter("filterHandler()", filter);
+  const lowest = Math.max(
+    severityOf(filter.level ?? "trace"),
+    Math.min(...(filter.levels ?? LEVELS).map((name) => severityOf(name))),
+  );
+  return {
+    get level() {
+      return LEVELS[Math.max(lowest, severityOf(handler.level ?? "trace"))];
+    },
+    log: (event) => (matches(event) ? handler.log(event) : undefined),
+    flush: () => handler.flush?.(),
+    close: () => handler.close?.(),
+  };
+}

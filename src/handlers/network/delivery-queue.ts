@@ -1,0 +1,240 @@
+import type { LogEvent } from "../../core/event.js";
+import { trackHandler } from "../../core/lifecycle.js";
+import type { ErrorListener } from "../../core/options.js";
+import { activeListener, reportTo } from "../../core/report.js";
+import { host } from "../../core/runtime.js";
+import { outsideScopes, state } from "../../core/state.js";
+import { atExit, cancelAtExit } from "../end-of-turn.js";
+import { noticeEvent } from "../notice.js";
+import { settlesWithin, startTimer } from "../timers.js";
+import { type DeliveryHandler, type DeliveryOptions, Refusal, type Transport } from "./transport.js";
+
+const FIRST_BACKOFF_MS = 100;
+const LONGEST_BACKOFF_MS = 10_000;
+const LARGEST_BATCH_BYTES = 1024 * 1024;
+
+/** The queues that hold records. Our timers keep no process open, so these get a last chance at its end. */
+const busy = new Set<DeliveryQueue>();
+let watchingEnd = false;
+
+function reasonOf(thrown: unknown): string {
+  const { message, cause, code } = thrown as NodeJS.ErrnoException;
+  return cause instanceof Error ? reasonOf(cause) : message || String(code ?? thrown);
+}
+
+/** Sends records in order, one batch at a time, and keeps each until the receiver has taken or refused it. */
+class DeliveryQueue {
+  readonly handler: DeliveryHandler;
+  readonly #transport: Transport;
+  readonly #options: DeliveryOptions;
+  readonly #records: Uint8Array[] = [];
+  #bytes = 0;
+  /** How many records have ever left the queue. A flush waits for this to reach its own mark. */
+  #settled = 0;
+  readonly #flushes = new Map<() => void, number>();
+  #running = false;
+  /** Ends the wait for a fuller batch, or the back-off. Unset during a wait that the receiver asked for. */
+  #wake: (() => void) | undefined;
+  #waitingToFill = false;
+  #abort: AbortController | undefined;
+  /** Changes when the queue gives up, which tells a loop that is still waiting to stop. */
+  #epoch = 0;
+  #dropped = 0;
+  #unannounced = 0;
+  /** The kinds of trouble reported since things last went well. */
+  readonly #reported = new Set<string>();
+  #listener: ErrorListener | undefined;
+  #timedOut = false;
+
+  constructor(transport: Transport, options: DeliveryOptions) {
+    this.#transport = transport;
+    this.#options = options;
+    const dropped = (): number => this.#dropped;
+    this.handler = {
+      level: options.level,
+      get dropped() {
+        return dropped();
+      },
+      log: (event) => this.#add(event),
+      flush: () => this.#flush(),
+      close: () => this.close(),
+    };
+  }
+
+  #add(event: LogEvent): void {
+    const { maxRecords = 10_000, maxBytes = 16 * 1024 * 1024 } = this.#options;
+    if (!state.reporting) this.#listener = activeListener();
+    const record = this.#records.length < maxRecords ? this.#transport.encode(event) : undefined;
+    if (record === undefined || this.#bytes + record.length > maxBytes) this.#drop(1, "full", "its queue is full");
+    else if (this.#running || !this.#transport.sendNow?.(record)) this.#push(record);
+  }
+
+  #push(record: Uint8Array): void {
+    this.#bytes += record.length;
+    if (this.#records.push(record) >= this.#transport.batchSize && this.#waitingToFill) this.#wake?.();
+    if (this.#running) return;
+    this.#running = true;
+    busy.add(this);
+    if (!watchingEnd) host?.on?.("beforeExit", () => void Promise.all([...busy].map((queue) => queue.close())));
+    watchingEnd = true;
+    atExit(this.#giveUpAtExit);
+    void outsideScopes(() => this.#run(this.#epoch));
+  }
+
+  async #run(epoch: number): Promise<void> {
+    const { batchSize, intervalMs } = this.#transport;
+    let size = batchSize;
+    let backoff = FIRST_BACKOFF_MS;
+    let retrying = false;
+    while (epoch === this.#epoch && this.#records.length > 0) {
+      this.#waitingToFill = !retrying && intervalMs > 0 && this.#records.length < batchSize && this.#flushes.size === 0;
+      // Even with no wait, the log call returns before anything is sent.
+      await (this.#waitingToFill ? this.#pause(intervalMs, true) : null);
+      if (epoch !== this.#epoch) return;
+      this.#waitingToFill = false;
+      const batch = this.#nextBatch(size);
+      const failure = await this.#attempt(batch);
+      if (epoch !== this.#epoch) return;
+
+      const advice = failure instanceof Refusal ? failure.advice : undefined;
+      retrying = failure !== undefined;
+      if (failure === undefined) {
+        [size, backoff] = [Math.min(batchSize, size * 2), FIRST_BACKOFF_MS];
+        this.#delivered(batch.length);
+      } else if (advice === "split" && batch.length > 1) size = batch.length >> 1;
+      else if (typeof advice === "string") {
+        this.#drop(batch.length, "refused", failure.message);
+        this.#remove(batch.length);
+      } else {
+        this.#reportOnce("down", `cannot reach ${this.#transport.name}, and will try again: ${reasonOf(failure)}`);
+        // Jitter keeps a fleet from coming back all at once. A flush has no time for long waits.
+        const wait = Math.min(backoff, this.#flushes.size > 0 ? 250 : LONGEST_BACKOFF_MS) * (0.5 + Math.random() / 2);
+        await this.#pause(Math.max(wait, advice ?? 0), advice === undefined);
+        backoff *= 2;
+      }
+    }
+    if (epoch === this.#epoch) this.#rest();
+  }
+
+  #nextBatch(size: number): Uint8Array[] {
+    let bytes = 0;
+    return this.#records.slice(0, size).filter((record, index) => {
+      bytes += record.length;
+      return index === 0 || bytes <= LARGEST_BATCH_BYTES;
+    });
+  }
+
+  async #attempt(batch: readonly Uint8Array[]): Promise<Error | undefined> {
+    const { timeoutMs = 10_000 } = this.#options;
+    const abort = new AbortController();
+    this.#abort = abort;
+    const cancel = startTimer(timeoutMs, false, () => abort.abort(new Error(`no answer within ${timeoutMs} ms`)));
+    try {
+      await this.#transport.send(batch, abort.signal);
+      return undefined;
+    } catch (thrown) {
+      return abort.signal.reason ?? thrown;
+    } finally {
+      cancel();
+    }
+  }
+
+  #pause(milliseconds: number, wakeable: boolean): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel = startTimer(milliseconds, false, resolve);
+      const wake = (): void => resolve(cancel());
+      this.#wake = wakeable ? wake : undefined;
+    });
+  }
+
+  #delivered(count: number): void {
+    const lost = this.#unannounced;
+    this.#timedOut = false;
+    this.#reported.delete("down");
+    // The receiver hears of a gap once the backlog is through, so a long overload makes one notice.
+    if (lost > 0 && count === this.#records.length) {
+      this.#unannounced = 0;
+      this.#reported.clear();
+      this.#push(
+        this.#transport.encode(noticeEvent("records were lost before delivery", { lost }, this.#options.level)),
+      );
+      for (const [resolve, mark] of this.#flushes) this.#flushes.set(resolve, mark + 1);
+    }
+    this.#remove(count);
+  }
+
+  #remove(count: number): void {
+    for (const record of this.#records.splice(0, count)) this.#bytes -= record.length;
+    this.#settled += count;
+    for (const [resolve, mark] of this.#flushes) if (mark <= this.#settled || this.#records.length === 0) resolve();
+  }
+
+  #drop(count: number, kind: string, reason: string): void {
+    this.#dropped += count;
+    this.#unannounced += count;
+    this.#reportOnce(kind, `dropping records for ${this.#transport.name}: ${reason}`);
+  }
+
+  #reportOnce(kind: string, message: string): void {
+    if (this.#reported.has(kind)) return;
+    this.#reported.add(kind);
+    this.#report(message);
+  }
+
+  #report(message: string): void {
+    reportTo(state.reporting ? undefined : this.#listener, new Error(`logvine: ${message}`), "a handler");
+  }
+
+  async #flush(): Promise<void> {
+    if (this.#records.length === 0) return;
+    const { flushTimeoutMs = 5000 } = this.#options;
+    let done = (): void => {};
+    const delivered = new Promise<void>((resolve) => {
+      done = resolve;
+    });
+    this.#flushes.set(done, this.#settled + this.#records.length);
+    this.#wake?.();
+    this.#timedOut = !(await settlesWithin(flushTimeoutMs, delivered));
+    this.#flushes.delete(done);
+    if (this.#timedOut) {
+      this.#report(`${this.#records.length} records still wait for ${this.#transport.name} after ${flushTimeoutMs} ms`);
+    }
+  }
+
+  async close(): Promise<void> {
+    // `shutdown` flushes first, and must not wait out the deadline twice.
+    if (!this.#timedOut) await this.#flush();
+    this.#giveUp("it did not take them in time");
+    await this.#transport.disconnect?.();
+  }
+
+  readonly #giveUpAtExit = (): void => this.#giveUp("the process exited first; await shutdown() before process.exit()");
+
+  #giveUp(reason: string): void {
+    const count = this.#records.length;
+    if (count === 0) return;
+    this.#epoch++;
+    this.#abort?.abort();
+    this.#dropped += count;
+    this.#unannounced += count;
+    // Reported first: what `onError` logs to this handler must not start the queue again, forever.
+    this.#report(`lost ${count} records for ${this.#transport.name}: ${reason}`);
+    this.#remove(this.#records.length);
+    this.#rest();
+  }
+
+  #rest(): void {
+    this.#running = false;
+    this.#timedOut = false;
+    busy.delete(this);
+    cancelAtExit(this.#giveUpAtExit);
+  }
+}
+
+/** A handler that never blocks a log call, holds a bounded backlog, and counts what it drops. */
+export function deliveryHandler(transport: Transport, options: DeliveryOptions): DeliveryHandler {
+  const { handler } = new DeliveryQueue(transport, { ...options });
+  // `flush()` must reach waiting records even when whatever wrapped this handler is gone.
+  trackHandler(handler);
+  return handler;
+}

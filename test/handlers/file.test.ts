@@ -1,0 +1,202 @@
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { gunzipSync } from "node:zlib";
+import { Logger, prettyFormat } from "logvine";
+import { fileHandler } from "logvine/file";
+import { expect, test, vi } from "vitest";
+import { parseLines, runScript, startScript } from "../support/child.js";
+import { record } from "../support/record.js";
+import { scratchFolder } from "../support/scratch.js";
+
+function place() {
+  const folder = scratchFolder();
+  const names = () => fs.readdirSync(folder).sort();
+  const read = (name: string) => {
+    const bytes = fs.readFileSync(join(folder, name));
+    return String(name.endsWith(".gz") ? gunzipSync(bytes) : bytes);
+  };
+  const logs = () => names().filter((name) => /^app.*\.log(\.gz)?$/.test(name));
+  const messages = () => logs().map((name) => parseLines(read(name)).map((one) => one.message));
+  return { folder, path: join(folder, "app.log"), names, logs, read, messages };
+}
+
+async function logAll(options, ...messages: string[]) {
+  const handler = fileHandler(options);
+  for (const message of messages) new Logger({ handler }).info(message);
+  await handler.close();
+}
+
+const archive = (time: number, ending = ".log") => `app.${new Date(time).toISOString().replaceAll(":", "-")}${ending}`;
+const numbers = (count: number) => Array.from({ length: count }, (_, index) => `${index}`);
+const fileScript = (options) =>
+  `import { fileHandler } from "logvine/file"; configure({ handler: fileHandler(${JSON.stringify(options)}) });`;
+
+test("200,000 lines across rotations with gzip are each there once, in order, and no descriptor leaks", async () => {
+  const { path, names, read, messages, folder } = place();
+  const openHere = () =>
+    fs.existsSync("/proc/self/fd")
+      ? fs
+          .readdirSync("/proc/self/fd")
+          .filter(
+            (fd) => fs.existsSync(`/proc/self/fd/${fd}`) && fs.readlinkSync(`/proc/self/fd/${fd}`).startsWith(folder),
+          )
+      : [];
+  const handler = fileHandler({ path, buffered: true, rotate: { maxBytes: 300_000, gzip: true } });
+  const { failures } = record({ handler });
+  for (const message of numbers(200_000)) {
+    Logger.current.info(message);
+    if (message.endsWith("000")) await sleep(1);
+  }
+  await handler.close();
+  expect(messages().flat()).toEqual(numbers(200_000));
+  expect(names().filter((name) => !name.endsWith(".log.gz"))).toEqual(["app.log"]);
+  expect(names().length).toBeGreaterThan(40);
+  for (const name of names()) {
+    expect(read(name).length).toBeLessThanOrEqual(300_000);
+    expect(fs.statSync(join(folder, name)).mode & 0o007).toBe(0);
+  }
+  expect([failures, openHere()]).toEqual([[], []]);
+});
+
+test.each([60, 170, 290, 410])(
+  "kill -9 after %i ms of rotating loses no written line, and a restart tidies up",
+  async (delay) => {
+    const { path, names, messages } = place();
+    const options = { path, rotate: { maxBytes: 20_000, gzip: true } };
+    const { child, output, done } = startScript(`${fileScript(options)}
+    import { writeSync } from "node:fs";
+    for (let index = 0; ; index++) {
+      log.info(String(index));
+      if (index % 100 === 99) { writeSync(1, index + "\\n"); await new Promise((resolve) => setTimeout(resolve)); }
+    }`);
+    await expect.poll(() => output.stdout, { interval: 5, timeout: 20_000 }).not.toBe("");
+    await sleep(delay);
+    child.kill("SIGKILL");
+    const confirmed = Number((await done).stdout.trim().split("\n").at(-1));
+    await logAll(options);
+    const found = messages().flat();
+    expect(found).toEqual(numbers(found.length));
+    expect(found.length).toBeGreaterThan(confirmed);
+    expect(names().filter((name) => !/\.gz$|\.lock$/.test(name))).toEqual(["app.log"]);
+  },
+);
+
+test("each state that a crash can leave a rotation in is finished at the next start", async () => {
+  const { folder, path, names, messages } = place();
+  await logAll({ path, rotate: { maxBytes: 1, gzip: true } }, "a", "b", "c");
+  const [first, second] = names();
+  const plain = (name: string) =>
+    fs.writeFileSync(join(folder, name.slice(0, -3)), gunzipSync(fs.readFileSync(join(folder, name))));
+  plain(first);
+  plain(second);
+  fs.renameSync(join(folder, second), join(folder, `${second}.0123abcd.tmp`));
+  fs.mkdirSync(join(folder, ".app.log.lock"));
+  fs.utimesSync(join(folder, ".app.log.lock"), 0, 0);
+  await logAll({ path, rotate: { maxBytes: 1, gzip: true } }, "d");
+  expect([messages(), names().length]).toEqual([[["a"], ["b"], ["c"], ["d"]], 4]);
+});
+
+test.each([undefined, { maxBytes: 200_000, gzip: true }])(
+  "four processes on one path, rotating by %j, lose and mix nothing",
+  async (rotate) => {
+    const { path, messages } = place();
+    const write = (id: number) =>
+      runScript(`${fileScript({ path, rotate, buffered: id % 2 === 0 })}
+      for (let index = 0; index < 5000; index++) {
+        log.info("${id} " + index, { padding: "x".repeat(index % 500 ? 50 : 40_000) });
+        if (index % 100 === 0) await new Promise((resolve) => setTimeout(resolve, 1));
+      }`);
+    expect((await Promise.all([0, 1, 2, 3].map(write))).map((run) => run.stderr)).toEqual(Array(4).fill(""));
+    const found = messages().flat();
+    expect([found.length, new Set(found).size]).toEqual([20_000, 20_000]);
+  },
+);
+
+test("a new day starts a new file, also after a restart", async () => {
+  const { path, messages } = place();
+  const rotate = { daily: true };
+  await logAll({ path, rotate }, "long ago");
+  fs.utimesSync(path, 0, 0);
+  vi.useFakeTimers({ toFake: ["Date"], now: new Date("2030-01-01T23:59:59Z") });
+  const log = new Logger({ handler: fileHandler({ path, rotate }) });
+  for (const message of ["a", "b", "c"]) {
+    log.info(message);
+    vi.setSystemTime(Date.now() + 600);
+  }
+  expect(messages()).toEqual([["long ago"], ["a", "b"], ["c"]]);
+});
+
+test("onStart gives each run a file, and archives no empty one", async () => {
+  const { path, messages } = place();
+  for (const run of [["a"], [], ["b", "c"]]) await logAll({ path, rotate: { onStart: true } }, ...run);
+  expect(messages()).toEqual([["a"], ["b", "c"]]);
+});
+
+test.each([{ maxFiles: 2 }, { maxAgeMs: 90_000 }, { maxTotalBytes: 250 }])(
+  "%j prunes old archives and touches nothing else",
+  async (limit) => {
+    const { folder, path, names } = place();
+    const now = Date.now();
+    const old = [archive(now - 180_000), archive(now - 120_000, ".log.gz")];
+    const kept = [archive(now - 60_000, ".log.gz"), archive(now - 1000)];
+    const foreign = [
+      "app.1.log",
+      archive(0, ".log.bak"),
+      archive(0, ".txt"),
+      `my${archive(0)}`,
+      "app.2020-13-45T00-00-00.000Z.log",
+    ];
+    for (const name of [...old, ...kept, ...foreign]) fs.writeFileSync(join(folder, name), "x".repeat(100));
+    await logAll({ path, rotate: { daily: true, ...limit } });
+    expect(names()).toEqual([...kept, ...foreign, "app.log"].sort());
+  },
+);
+
+test("a record with a stack is never split between files", async () => {
+  const { path, logs, read } = place();
+  const handler = fileHandler({ path, format: prettyFormat(), buffered: true, rotate: { maxBytes: 2500 } });
+  for (let count = 0; count < 10; count++) new Logger({ handler }).info("failed", new Error("no"));
+  await handler.close();
+  expect(logs().length).toBeGreaterThan(1);
+  for (const name of logs()) expect(read(name)).toMatch(/^\d/);
+});
+
+test("after a torn last line the next record starts on a line of its own", async () => {
+  const { path, read } = place();
+  fs.writeFileSync(path, '{"torn');
+  await logAll({ path }, "a");
+  await logAll({ path }, "b");
+  expect(read("app.log")).toMatch(/^{"torn\n{.*"a"}\n{.*"b"}\n$/);
+});
+
+test("a file that is moved, or deleted with its folder, is made again; reopen needs no wait", async () => {
+  const { folder, path, messages } = place();
+  const handler = fileHandler({ path });
+  const log = new Logger({ handler });
+  log.info("deleted");
+  fs.rmSync(folder, { recursive: true });
+  await sleep(10);
+  log.info("a");
+  fs.renameSync(path, join(folder, "app.1.log"));
+  await sleep(10);
+  log.info("b");
+  fs.renameSync(path, join(folder, "app.2.log"));
+  handler.reopen();
+  log.info("c");
+  expect(messages()).toEqual([["a"], ["b"], ["c"]]);
+});
+
+test("while another process holds the lock, lines go on into the old file", async () => {
+  const { folder, path, messages } = place();
+  fs.mkdirSync(join(folder, ".app.log.lock"));
+  await logAll({ path, rotate: { maxBytes: 1 } }, "a", "b");
+  expect(messages()).toEqual([["a", "b"]]);
+});
+
+test("rotation options that cannot work are refused", () => {
+  expect(() => fileHandler({ path: place().path, rotate: { gzip: true } })).toThrow('"rotate" never rotates');
+  expect(() => fileHandler({ path: place().path, rotate: { maxBytes: "10m" } })).toThrow(
+    '"maxBytes" in rotate must be an integer',
+  );
+});
