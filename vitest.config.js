@@ -18,7 +18,7 @@ export default defineConfig({
     restoreMocks: true,
     projects: [
       { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
-      { extends: true, test: { name: "system", include: ["test/system/**/*.test.ts"] } },
+      { extends: true, test: { name: "system", include: ["test/system/*.test.ts"] } },
     ],
   },
 });

@@ -1,4 +1,4 @@
-import { type EventEmitter, errorMonitor } from "node:events";
+import type { EventEmitter } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import { aFunction, check } from "../../core/validate.js";
@@ -45,7 +45,9 @@ function watchBody(body: Readable, scope: RequestScope): void {
   // A long-lived source that feeds many responses must not gather a listener for each.
   if (watchedBodies.has(body)) return;
   watchedBodies.add(body);
-  body.once(errorMonitor, (error) => scope.fail(error));
+  // Unlike `error`, this event does not count as handling it. Edge runtimes have no `node:events` to import it from.
+  const { errorMonitor } = body.constructor as typeof EventEmitter;
+  body.once(errorMonitor ?? "error", (error) => scope.fail(error));
   if (scope.isCurrent()) return;
   body._read = (size) => (scope.isOpen() ? scope.run(_read, body, size) : _read.call(body, size));
 }

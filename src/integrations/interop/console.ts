@@ -1,0 +1,58 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { attempt } from "../../core/report.js";
+import { state } from "../../core/state.js";
+import { aName, checkOptions } from "../../core/validate.js";
+import { type Level, Logger } from "../../index.js";
+import { formatMessage } from "./printf.js";
+
+export interface CaptureConsoleOptions {
+  /** Default: `console`. */
+  source?: string | undefined;
+}
+
+// Node.js routes `table`, `group`, `count`, `time` and `assert` through these.
+const LEVEL_OF = {
+  trace: "trace",
+  debug: "debug",
+  log: "info",
+  info: "info",
+  dir: "info",
+  warn: "warning",
+  error: "error",
+} as const;
+
+type Method = keyof typeof LEVEL_OF;
+
+/** Set while a captured call is handled, through awaits too, so that a handler's own output is never captured. */
+const handling = new AsyncLocalStorage<true>();
+
+function logArguments(log: Logger, level: Level, args: unknown[]): void {
+  if (!log.isEnabled(level)) return;
+  const error = args.find((argument): argument is Error => argument instanceof Error);
+  if (args.length === 1 && error !== undefined) log.log(level, error);
+  else log.log(level, formatMessage(args), error);
+}
+
+/** Turns `console.log` and its siblings into records of the current scope. Returns a function that undoes it. */
+export function captureConsole(options: CaptureConsoleOptions = {}): () => void {
+  checkOptions("captureConsole()", options, { source: aName });
+  const log = Logger.for(options.source ?? "console");
+  let active = true;
+  const patches = (Object.keys(LEVEL_OF) as Method[]).map((method) => {
+    const original = console[method] as (...args: unknown[]) => void;
+    function captured(...args: unknown[]): void {
+      if (!active || state.nesting > 0 || state.reporting || handling.getStore()) original.apply(console, args);
+      else {
+        const shown = method === "dir" ? args.slice(0, 1) : args;
+        handling.run(true, () => attempt("a captured console call", () => logArguments(log, LEVEL_OF[method], shown)));
+      }
+    }
+    console[method] = captured;
+    return { method, original, captured };
+  });
+  return () => {
+    active = false;
+    // Whoever has wrapped ours since keeps their wrapper, and ours now passes calls through.
+    for (const { method, original, captured } of patches) if (console[method] === captured) console[method] = original;
+  };
+}

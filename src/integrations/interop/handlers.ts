@@ -1,0 +1,83 @@
+import { aLevel } from "../../core/levels.js";
+import { type Check, check, checkOptions, isObject } from "../../core/validate.js";
+import { locationFields, renamedFields } from "../../formats/fields.js";
+import { isoTime } from "../../formats/time.js";
+import type { Level, LogEvent, LogHandler } from "../../index.js";
+import { PINO_LEVELS } from "./facade.js";
+
+export interface ForwardOptions {
+  level?: Level | undefined;
+}
+
+type PinoMethods = Record<(typeof PINO_LEVELS)[Level], (fields: object, message: string) => void>;
+
+export interface PinoTarget extends PinoMethods {
+  flush?(callback: (error?: Error) => void): void;
+}
+
+export interface WinstonTarget {
+  readonly levels: Readonly<Record<string, number>>;
+  log(entry: { level: string; message: string }): unknown;
+}
+
+const OWN_KEYS = ["level", "time", "timestamp", "msg", "message", "pid", "hostname", "label", "source", "logged_at"];
+
+// The nearest names in winston's npm, syslog and cli levels, best first.
+const WINSTON_LEVELS: Readonly<Record<Level, readonly string[]>> = {
+  trace: ["trace", "silly", "debug"],
+  debug: ["debug"],
+  info: ["info"],
+  notice: ["notice", "info"],
+  warning: ["warning", "warn"],
+  error: ["error"],
+  critical: ["critical", "crit", "fatal", "error"],
+};
+
+function having(method: string, expected: string): Check {
+  return [(value) => isObject(value) && typeof value[method] === "function", expected];
+}
+
+function fieldsOf(event: LogEvent): Record<string, unknown> {
+  const { label, source, error, metadata, time } = event;
+  // The other logger stamps its own time, which is the wrong one for a replayed record.
+  const own = Object.entries({ label, source, logged_at: metadata.replayed ? isoTime(time) : undefined, error });
+  // Both look at `toJSON` and `hasOwnProperty` on what they are given, and winston copies it by assignment.
+  const isReserved = (name: string): boolean =>
+    OWN_KEYS.includes(name) || name === "toJSON" || name in Object.prototype;
+  const fields = [
+    ...renamedFields(event, isReserved),
+    ...locationFields(event),
+    ...own.filter(([, value]) => value !== undefined),
+  ];
+  return Object.fromEntries(fields);
+}
+
+/** Forwards masked records to a pino logger, which keeps its own level, redaction and transports. */
+export function pinoHandler(logger: PinoTarget, options: ForwardOptions = {}): LogHandler {
+  check("the first argument of pinoHandler()", logger, having("fatal", "a pino logger"));
+  checkOptions("pinoHandler()", options, { level: aLevel });
+  return {
+    level: options.level,
+    log: (event) => logger[PINO_LEVELS[event.level]](fieldsOf(event), event.message),
+    flush: () =>
+      new Promise((resolve, reject) => {
+        if (logger.flush === undefined) resolve();
+        else logger.flush((error) => (error ? reject(error) : resolve()));
+      }),
+  };
+}
+
+/** Forwards masked records to a winston logger, which keeps its own level, formats and transports. */
+export function winstonHandler(logger: WinstonTarget, options: ForwardOptions = {}): LogHandler {
+  check("the first argument of winstonHandler()", logger, having("log", "a winston logger"));
+  checkOptions("winstonHandler()", options, { level: aLevel });
+  return {
+    level: options.level,
+    log(event) {
+      const names = WINSTON_LEVELS[event.level];
+      const level = names.find((name) => name in logger.levels);
+      if (level === undefined) throw new Error(`logvine: the winston logger has no level named ${names.join(" or ")}`);
+      logger.log({ ...fieldsOf(event), level, message: event.message });
+    },
+  };
+}

@@ -1,0 +1,110 @@
+import { type ParserPlugin, parse } from "@babel/parser";
+import traverseModule, { type NodePath } from "@babel/traverse";
+import type { CallExpression, File } from "@babel/types";
+import MagicString, { type SourceMap } from "magic-string";
+import { LEVELS, severityOf } from "../../core/levels.js";
+import { LOCATION_STAMP } from "../../values/location.js";
+import { isLogger, nameOf } from "./provenance.js";
+
+export interface Rewrite {
+  /** Calls of a lower severity are removed. */
+  readonly lowest: number;
+  /** The file's name for stamps, or undefined for no stamps. */
+  readonly stampAs: string | undefined;
+}
+
+type Call = NodePath<CallExpression>;
+
+/** Between ESM and CommonJS a default export may arrive wrapped, depending on the package's version. */
+function unwrap<Export>(imported: Export): Export {
+  return (imported as { default?: Export }).default ?? imported;
+}
+
+const traverse = unwrap<unknown>(traverseModule) as (file: File, visitor: { CallExpression(call: Call): void }) => void;
+
+function parseFile(code: string, id: string): File | undefined {
+  const syntax: ParserPlugin[] = /\.[cm]?ts$/.test(id)
+    ? ["typescript"]
+    : id.endsWith(".tsx")
+      ? ["typescript", "jsx"]
+      : ["jsx"];
+  for (const decorators of ["decorators", "decorators-legacy"] as const) {
+    try {
+      const plugins: ParserPlugin[] = [...syntax, decorators, "decoratorAutoAccessors"];
+      return parse(code, {
+        sourceType: "unambiguous",
+        createParenthesizedExpressions: true,
+        allowReturnOutsideFunction: true,
+        plugins,
+      });
+    } catch {
+      // The bundler reports a syntax error better than this could.
+    }
+  }
+  return undefined;
+}
+
+/** For a log call: its severity if the source says it, and how many arguments come before any extra one. */
+function readCall(call: Call): { severity: number | undefined; arity: number } | undefined {
+  const { callee, arguments: args } = call.node;
+  if (callee.type !== "MemberExpression") return undefined;
+  const method = nameOf(callee.property, callee.computed);
+  const named = method === "warn" || LEVELS.some((level) => level === method);
+  if (!(named || method === "log") || !isLogger(call.get("callee.object") as NodePath)) return undefined;
+  if (named) return { severity: severityOf(method), arity: 2 };
+  return { severity: args[0]?.type === "StringLiteral" ? severityOf(args[0].value) : undefined, arity: 3 };
+}
+
+/** The name of the nearest function that has one. */
+function functionName(call: Call): string | undefined {
+  for (let path = call.getFunctionParent(); path !== null; path = path.getFunctionParent()) {
+    const { node, parent } = path;
+    if ("id" in node && node.id) return node.id.name;
+    if (parent.type === "VariableDeclarator" && parent.id.type === "Identifier") return parent.id.name;
+    const member = "key" in node ? node : "key" in parent ? parent : undefined;
+    if (member?.key.type === "PrivateName") return `#${member.key.id.name}`;
+    if (member !== undefined) return nameOf(member.key, "computed" in member && member.computed === true);
+  }
+  return undefined;
+}
+
+/** Whether `void 0` can stand here. A parenthesis cannot be used: it would continue a line without a semicolon. */
+function isRemovable({ key, parent }: Call): boolean {
+  if (parent.type === "BinaryExpression") return parent.operator !== "**";
+  return key !== "object" && key !== "callee" && key !== "tag" && parent.type !== "TSNonNullExpression";
+}
+
+function stamp(text: MagicString, call: Call, arity: number, file: string): void {
+  const { arguments: args, callee } = call.node;
+  const last = args.at(-1);
+  if (last === undefined || args.some((argument) => argument.type === "SpreadElement")) return;
+  // A file that was built with this plugin before, and is now bundled again, keeps its first stamps.
+  if (text.original.slice(last.start as number, last.end as number).includes(LOCATION_STAMP)) return;
+  const location = { file, line: callee.loc?.end.line, function: functionName(call) };
+  const padding = ", void 0".repeat(Math.max(0, arity - args.length));
+  // `appendRight` belongs to the text after it, so it survives when the last argument is itself removed.
+  text.appendRight(last.end as number, `${padding}, ${JSON.stringify({ [LOCATION_STAMP]: location })}`);
+}
+
+/** Undefined when there is nothing to change. */
+export function transform(
+  code: string,
+  id: string,
+  { lowest, stampAs }: Rewrite,
+): { code: string; map: SourceMap } | undefined {
+  const file = code.includes("logvine") ? parseFile(code, id) : undefined;
+  if (file === undefined) return undefined;
+  const text = new (unwrap(MagicString))(code);
+  traverse(file, {
+    CallExpression(call) {
+      const found = readCall(call);
+      if (found === undefined) return;
+      if (found.severity !== undefined && found.severity < lowest && isRemovable(call)) {
+        text.update(call.node.start as number, call.node.end as number, "void 0");
+        call.skip();
+      } else if (stampAs !== undefined) stamp(text, call, found.arity, stampAs);
+    },
+  });
+  if (!text.hasChanged()) return undefined;
+  return { code: text.toString(), map: text.generateMap({ source: id, includeContent: true, hires: "boundary" }) };
+}
