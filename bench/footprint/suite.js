@@ -1,4 +1,7 @@
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
 import { against, countLines, inScratchFolder, mebibytes, median, runScript, table, whole } from "../support.js";
 
 function importTime(style, rounds) {
@@ -19,6 +22,24 @@ function memory(lines, keys) {
   });
 }
 
+function bundleSize() {
+  const stdin = {
+    contents: 'export { Logger, withLogger } from "logvine";',
+    resolveDir: fileURLToPath(new URL("../..", import.meta.url)),
+  };
+  const [{ contents }] = buildSync({
+    stdin,
+    bundle: true,
+    minify: true,
+    platform: "node",
+    format: "esm",
+    write: false,
+  }).outputFiles;
+  const kilobytes = gzipSync(contents, { level: 9 }).length / 1000;
+  const verdict = kilobytes < 15 ? "target" : "**misses**";
+  return `A bundle of \`Logger\` and \`withLogger\`, minified by esbuild and gzipped: ${kilobytes.toFixed(1)} KB (${verdict} 15 KB).`;
+}
+
 export async function run({ rounds }) {
   const loading = ["import", "require"].map((style) => importTime(style, rounds));
   const held = [];
@@ -28,5 +49,6 @@ export async function run({ rounds }) {
   return [
     table(["loading", "logvine", "pino", "faster by"], loading),
     table(["memory (one run each)", "heap after collection", "peak resident"], held),
+    bundleSize(),
   ].join("\n\n");
 }

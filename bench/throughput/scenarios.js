@@ -1,6 +1,7 @@
 /*
  * A scenario's `step` logs through an adapter from `loggers/`, inside a scope of three fields. Every call
- * looks its logger up again. `target` is throughput against pino with the same options.
+ * looks its logger up again. `target` is throughput against pino with the same options,
+ * and `stringTarget` against pino over a string buffer.
  */
 const fourFields = (log, index) =>
   log.info("order accepted", { order: index, customer: "c_81f2a9", total: 129.95, express: true });
@@ -42,10 +43,10 @@ function nested(log, index) {
 }
 
 export const scenarios = {
-  message: { title: "message only", target: 4, step: (log) => log.info("order accepted") },
-  fields: { title: "four fields", target: 3, step: fourFields },
-  span: { title: "four fields in a span", target: 3, step: fourFields, traced: true },
-  request: { title: "a request of five lines", target: 3, step: request, lines: 5, awaited: true },
+  message: { title: "message only", target: 5, stringTarget: 2, step: (log) => log.info("order accepted") },
+  fields: { title: "four fields", target: 5, stringTarget: 2, step: fourFields },
+  span: { title: "four fields in a span", target: 5, stringTarget: 2, step: fourFields, traced: true },
+  request: { title: "a request of five lines", target: 5, stringTarget: 2, step: request, lines: 5, awaited: true },
   nested: { title: "a nested object of 20 values", target: 1.5, step: nested, share: 0.5 },
   error: {
     title: "an Error with a cause",

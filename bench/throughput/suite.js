@@ -19,7 +19,7 @@ const LOGGERS = {
 
 function runOnce(name, scenarioName, lineBytes) {
   const { lines: linesAStep = 1, share = 1 } = scenarios[scenarioName];
-  const steps = (LINES * share * (LOGGERS[name].queued ? 0.2 : 1)) / (linesAStep || 1);
+  const steps = (LINES * share * (LOGGERS[name]?.queued ? 0.2 : 1)) / (linesAStep || 1);
   return inScratchFolder((folder) => {
     const result = runScript(WORKER, [name, scenarioName, join(folder, "out.log"), steps, lineBytes]);
     const files = readdirSync(folder).map((file) => join(folder, file));
@@ -29,10 +29,10 @@ function runOnce(name, scenarioName, lineBytes) {
   });
 }
 
-/** Rounds take turns between the loggers, so that a slow spell of the machine falls on all of them. */
-async function runScenario(scenarioName, names, rounds) {
+/** Rounds take turns between the loggers, so that a slow spell of the machine falls on all of them. `lead` is how much faster the first logger is. */
+export async function runScenario(scenarioName, names, rounds) {
   const { unbuffered, loggers } = scenarios[scenarioName];
-  const able = names.filter((name) => (loggers?.includes(name) ?? true) && !(unbuffered && LOGGERS[name].queued));
+  const able = names.filter((name) => (loggers?.includes(name) ?? true) && !(unbuffered && LOGGERS[name]?.queued));
   const runs = Object.fromEntries(able.map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
     for (const name of able) {
@@ -41,8 +41,7 @@ async function runScenario(scenarioName, names, rounds) {
   }
   const medians = (results) =>
     Object.fromEntries(["nanoseconds", "bytes", "peak"].map((key) => [key, median(results.map((one) => one[key]))]));
-  const lead = (results) =>
-    runs.logvine && median(results.map((one, round) => one.nanoseconds / runs.logvine[round].nanoseconds));
+  const lead = (results) => median(results.map((one, round) => one.nanoseconds / runs[able[0]][round].nanoseconds));
   return Object.fromEntries(able.map((name) => [name, { ...medians(runs[name]), lead: lead(runs[name]) }]));
 }
 

@@ -1,9 +1,16 @@
 import { cleanUrl } from "./credentials.js";
 import { summarizeMessage } from "./http-objects.js";
 
+// Some runtimes give these no tag of their own.
+const WEB_CLASSES = ["URL", "URLSearchParams", "Headers", "FormData", "Request", "Response"];
+
 /** `Map`, `Date`, `URL` and so on. Unlike `instanceof`, this holds for objects of another realm. */
 export function typeOf(value: object): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  const tag = Object.prototype.toString.call(value).slice(8, -1);
+  const name = value.constructor?.name;
+  return tag === "Object" && WEB_CLASSES.includes(name) && value.constructor === Reflect.get(globalThis, name)
+    ? name
+    : tag;
 }
 
 export function classOf(value: object): string {

@@ -1,0 +1,91 @@
+import { execFile, fork } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import autocannon from "autocannon";
+import { against, countLines, inScratchFolder, mebibytes, median, table, whole } from "../support.js";
+
+const CONNECTIONS = 32;
+
+function withServer(framework, logger, drive) {
+  return inScratchFolder(async (folder) => {
+    const path = join(folder, "out.log");
+    const execArgv = logger === "tail" ? ["--expose-gc"] : [];
+    const child = fork(new URL("server.js", import.meta.url), [framework, logger, path], { execArgv });
+    const answer = async () => (await once(child, "message"))[0];
+    const status = async () => {
+      await sleep(100);
+      child.send("status");
+      return answer();
+    };
+    try {
+      const result = await drive(`http://127.0.0.1:${(await answer()).port}/orders/42?from=bench`, status);
+      const { served } = await status();
+      // The requests in flight when the generator stops may or may not get a completion record.
+      const missing = logger === "none" ? 0 : 2 * served - countLines(path);
+      if (Math.abs(missing) > 2 * CONNECTIONS) throw new Error(`${framework}, ${logger}: ${missing} lines missing`);
+      return result;
+    } finally {
+      child.disconnect();
+      await once(child, "exit");
+    }
+  });
+}
+
+/** wrk, because a generator written in JavaScript is slower than the fastest server here. */
+async function requestsASecond(url, seconds) {
+  const { stdout } = await promisify(execFile)("wrk", ["-t1", `-c${CONNECTIONS}`, `-d${seconds}s`, url]).catch(
+    (cause) => {
+      throw new Error("the http suite needs the load generator wrk on the PATH", { cause });
+    },
+  );
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(stdout);
+  return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
+}
+
+async function compare(framework, rounds) {
+  const results = [];
+  for (let round = 0; round < rounds; round++) {
+    const rates = {};
+    for (const logger of ["none", "logvine", "pino"]) {
+      rates[logger] = await withServer(framework, logger, (url) =>
+        requestsASecond(url, 2).then(() => requestsASecond(url, 3)),
+      );
+    }
+    results.push(rates);
+  }
+  const over = (pick) => median(results.map(pick));
+  const added = (name) => over((rates) => 1e6 / rates[name] - 1e6 / rates.none);
+  return [
+    framework === "express" ? "Express" : "Fastify",
+    ...["none", "logvine", "pino"].map((name) => whole(over((rates) => rates[name]))),
+    against(
+      over((rates) => rates.logvine / rates.pino),
+      1,
+    ),
+    `${added("logvine").toFixed(1)} µs against ${added("pino").toFixed(1)} µs`,
+  ];
+}
+
+async function heaps(url, status) {
+  const sizes = [];
+  for (const amount of [20_000, 180_000]) {
+    await autocannon({ url, amount, connections: CONNECTIONS });
+    sizes.push(mebibytes((await status()).heap));
+  }
+  return sizes;
+}
+
+export async function run({ rounds, only = ["express", "fastify"] }) {
+  const speed = [];
+  const memory = [];
+  for (const framework of only) {
+    speed.push(await compare(framework, rounds));
+    memory.push([speed.at(-1)[0], ...(await withServer(framework, "tail", heaps))]);
+  }
+  return [
+    table(["requests a second", "no logging", "logvine", "pino", "against pino", "added to a request"], speed),
+    table(["heap with tail sampling on (one run)", "after 20,000 requests", "after 200,000"], memory),
+  ].join("\n\n");
+}
