@@ -1,5 +1,9 @@
 /** A test for one option, and the words that tell a user what would have passed. */
-export type Check = readonly [accepts: (value: unknown) => boolean, expected: string];
+export type Check = readonly [
+  accepts: (value: unknown) => boolean,
+  expected: string,
+  acceptsItem?: (item: unknown) => boolean,
+];
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -25,7 +29,7 @@ export function oneOf(names: readonly string[]): Check {
 }
 
 export function anArrayOf([accepts, expected]: Check): Check {
-  return [(value) => Array.isArray(value) && value.every(accepts), `an array, each item ${expected}`];
+  return [(value) => Array.isArray(value) && value.every(accepts), `an array, each item ${expected}`, accepts];
 }
 
 function describe(value: unknown): string {
@@ -34,8 +38,13 @@ function describe(value: unknown): string {
   return Array.isArray(value) ? "an array" : isObject(value) ? "an object" : String(value);
 }
 
-export function check(name: string, value: unknown, [accepts, expected]: Check): void {
-  if (!accepts(value)) throw new TypeError(`logvine: ${name} must be ${expected}; got ${describe(value)}`);
+export function check(name: string, value: unknown, [accepts, expected, acceptsItem]: Check): void {
+  if (accepts(value)) return;
+  const culprit =
+    acceptsItem && Array.isArray(value)
+      ? `the item ${describe(value.find((item) => !acceptsItem(item)))}`
+      : describe(value);
+  throw new TypeError(`logvine: ${name} must be ${expected}; got ${culprit}`);
 }
 
 /** Throws on an unknown option or a bad value. An option set to undefined counts as left out. */

@@ -2,7 +2,7 @@ import type { FormatContext, LogEvent, LogFormat, LogHandler } from "../core/eve
 import { aLevel, ERROR, type Level, severityOf } from "../core/levels.js";
 import type { DirectLog, Entry } from "../core/model.js";
 import { report } from "../core/report.js";
-import { aBoolean, aFunction } from "../core/validate.js";
+import { aBoolean, aFunction, check } from "../core/validate.js";
 import { formatJson } from "../formats/json.js";
 import { makeOutput, NO_ROOM, type Output, writeLine } from "../formats/json-bytes.js";
 import { atEndOfTurn } from "./end-of-turn.js";
@@ -64,7 +64,12 @@ class LineWriter {
   }
 
   event(event: LogEvent): void {
-    const line = `${this.#format(event)}\n`;
+    const text = this.#format(event);
+    check("what a format returns", text, [
+      (value) => typeof value === "string",
+      "text, as from jsonFormat() once called",
+    ]);
+    const line = `${text}\n`;
     if (this.#nested !== undefined) this.#nested.push(line);
     else if (3 * line.length > SLACK) {
       this.drain();

@@ -1,5 +1,5 @@
 const CREDENTIAL_ENDING =
-  /(?:pass(?:word|wd|phrase)s?|passwordhash|secrets?|authorization|cookies?|credentials?|(?:api|private|secret|access|signing|encryption)keys?|(?:access|refresh|auth|api)tokens|token|jwt)$/;
+  /(?:pass(?:word|wd|phrase)s?|passwordhash|secrets?|authorization|cookies?|credentials?|(?:api|private|secret|access|signing|encryption)keys?|(?:access|refresh|auth|api)tokens|token|jwt|pwd|^pass)(?:confirm(?:ation)?|repeat|again)?\d*$/;
 
 // Tokens that are cursors or units of text.
 const HARMLESS_TOKEN = /(?:page|next|continuation|pagination|first|last|per)token$/;

@@ -1,4 +1,4 @@
-import type { ErrorValue, Field, Value } from "../core/fields.js";
+import { type ErrorValue, type Field, fieldValue, type Value } from "../core/fields.js";
 import { originOf } from "../core/frames.js";
 import type { Scope } from "../core/model.js";
 import type { Limits } from "../core/options.js";
@@ -9,6 +9,7 @@ import { summarizeClientError } from "./http-objects.js";
 import { keyOf, makeField, uniqueNames } from "./keys.js";
 import { cutText, UNREADABLE } from "./markers.js";
 import { classOf, isError } from "./stand-ins.js";
+import { PRIVACY } from "./tags.js";
 
 /** What capturing an error needs from the walker. */
 export interface ErrorWalker {
@@ -53,11 +54,16 @@ function errorType(error: object): string {
   return isError(error) && typeof name === "string" && name !== "" && name !== "Error" ? name : classOf(error);
 }
 
+/** `JSON.parse` quotes the text around a mistake, and that text is often a request's body. */
+function withoutJsonExcerpt(message: string): string {
+  return message.endsWith(" is not valid JSON") ? message.replace(/".*"/s, "<private>") : message;
+}
+
 function addText(fields: Field[], error: object, walker: ErrorWalker, clean: (url: string) => string): void {
   const message = read(error, "message");
   let stack = read(error, "stack");
   if (typeof message === "string") {
-    const kept = cleanUrlsIn(walker.text(message), clean);
+    const kept = withoutJsonExcerpt(cleanUrlsIn(walker.text(message), clean));
     add(fields, "message", kept, false);
     // A stack starts with the message, and a huge one would crowd out the frames.
     if (typeof stack === "string" && (kept !== message || message.length > 4096)) {
@@ -73,8 +79,13 @@ function addText(fields: Field[], error: object, walker: ErrorWalker, clean: (ur
 /** The error's own fields. `type` and `scope` mean something else in a record, so they move aside. */
 function ownFields(error: object, walker: ErrorWalker): Field[] {
   const own = walker.fields(error, isError(error) ? STANDARD_FIELDS : STANDARD_FIELDS.slice(1));
+  const type = fieldValue(own, "type");
   return own.map((field) => {
     const { key, value } = field;
+    if (key.name === "body" && typeof type === "string" && type.startsWith("entity.")) {
+      // Express's body parsers attach the raw body, in which no name can be matched.
+      return makeField(key, { kind: "tagged", attribute: PRIVACY, setting: "private", value }, false);
+    }
     const moved = key.name === "type" || key.name === "scope";
     if (!moved && typeof value !== "string") return field;
     const name = moved ? uniqueNames(own.map((other) => other.key.name))(`fields.${key.name}`) : key.name;

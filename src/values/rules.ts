@@ -24,7 +24,7 @@ export interface Rule {
 const aPrivacyLevel = oneOf(["public", "private", "hash", "secret"]);
 const aKey: Check = [
   (value) => typeof value === "string" && /^[^.[\]]+(?:\.[^.[\]]+)*$/.test(value) && !value.includes("**"),
-  'a name or a dotted path such as "email" or "*.iban", without brackets or "**"',
+  'a name or a dotted path such as "email" or "*.iban", without "**" or brackets, as arrays are passed over',
 ];
 
 export function checkRule(rule: PrivacyRule, owner: string): PrivacyRule {

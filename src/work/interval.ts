@@ -162,7 +162,7 @@ export function measure<T>(
   options?: IntervalOptions,
 ): Settled<T>;
 export function measure(name: string, ...rest: unknown[]): unknown {
-  const [metadata, run, options] = typeof rest[0] === "function" ? [undefined, ...rest] : rest;
+  const [metadata, run, options] = typeof rest[0] === "function" || rest.length === 1 ? [undefined, ...rest] : rest;
   check("the work given to measure()", run, aFunction);
   const interval = beginInterval(name, metadata as Metadata, options as IntervalOptions);
   const timed = (): unknown => interval.run(() => (run as Block<unknown>)(interval));

@@ -23,7 +23,7 @@ test.each([
   [{ level: "db=loud" }, /unknown level "loud" in configure\(\); use trace/],
   [{ level: 30 }, /"level" in configure\(\) must be a level/],
   [{ handler: () => {} }, /"handler" in configure\(\) must be a handler/],
-  [{ providers: [{}] }, /"providers" .* each item a function/],
+  [{ providers: [{}] }, /"providers" .* each item a function; got the item an object/],
   [{ limits: { depth: 0 } }, /"depth" in limits must be an integer of 1 or more; got 0/],
 ])("%j is refused by name and changes nothing", (options, message) => {
   const output = record({ label: "before" });
@@ -100,7 +100,9 @@ test("flush waits for every handler in use, and shutdown then closes them", asyn
     flush: () => sleep(2).then(() => void calls.push(`flush ${name}`)),
     close: () => void calls.push(`close ${name}`),
   });
-  const output = record({ handler: multiplex(handler("a"), { log() {}, flush: fail("no") }) });
+  const output = record({
+    handler: multiplex(handler("a"), { log() {}, flush: vi.fn().mockRejectedValueOnce(new Error("no")) }),
+  });
   const loggers = [Logger.current.withHandler(handler("b")), new Logger({ handler: handler("c") })];
   await flush();
   expect(calls.splice(0).sort()).toEqual(["flush a", "flush b", "flush c"]);

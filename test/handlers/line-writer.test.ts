@@ -107,6 +107,16 @@ test("an output that logs while it writes corrupts no line", () => {
   expect(parseLines(chunks.join("")).map((one) => one.message)).toEqual(["outer", "inner"]);
 });
 
+test("a format that returns no text is reported", () => {
+  const output = jsonOutput({ format: () => prettyFormat() });
+  const { failures } = record({ handler: output.handler });
+  Logger.current.info("test");
+  expect([output.text, failures[0].message]).toEqual([
+    "",
+    expect.stringContaining("what a format returns must be text"),
+  ]);
+});
+
 test("a handler whose log method was replaced gets every event", () => {
   const output = jsonOutput();
   const spy = vi.spyOn(output.handler, "log");

@@ -71,6 +71,30 @@ describe.each([
     expect(inRoute(output).map((one) => one["request.id"])).toEqual([..."abc"]);
   });
 
+  test("a body that fails to parse stays out of the record", async () => {
+    const output = record();
+    const url = await serve(createServer(express().set("env", "test").use(expressLogger(), express.json())));
+    for (const body of ['{"password":"CANARY",}', '{"password":CANARY}']) await fetch(url, { ...json("1"), body });
+    await expect
+      .poll(() => output.records)
+      .toMatchObject(Array(2).fill({ error: { type: "SyntaxError", body: "<private>" } }));
+    expect(output.text).not.toContain("CANARY");
+  });
+
+  test("an error keeps the scopes of later middleware, even on a skipped path", async () => {
+    const output = record();
+    const app = express()
+      .set("env", "test")
+      .use(expressLogger({ skip: ["/"] }));
+    app.use((_request, _response, next) => withLogger({ user: 7 }, next));
+    app.use(() => withLogger({ step: 1 }, () => JSON.parse("{")));
+    await fetch(await serve(createServer(app)));
+    await expect
+      .poll(() => output.records)
+      .toMatchObject([{ error: { type: "SyntaxError", scope: { user: 7, step: 1 } } }]);
+    expect(() => expressLogger({ headers: {} })).toThrow("pass the result of calling requestLogger()");
+  });
+
   test("mounted twice it logs once, with the declared route and an error that no handler took", async () => {
     const output = record();
     const posts = express.Router().use(expressLogger());

@@ -96,8 +96,12 @@ test("the facade follows the scope and the level until its own is set, and its v
   const child = facade.child({ pool: 1 }, { msgPrefix: "[db] " });
   withLogger({ id: 7 }, () => child.info("hello %s", "Ada"));
   expect([facade.level, child.isLevelEnabled("debug"), child.bindings()]).toEqual(["info", false, { pool: 1 }]);
+  const grandchild = child.child({});
+  grandchild.debug("dropped");
   child.level = "debug";
-  child.child({}).debug("inherited");
+  grandchild.debug("inherited");
+  expect(() => child.child({}, { redact: ["a"] })).toThrow('cannot "redact"');
+  expect(() => pinoFacade(pino())).toThrow("must be a logvine Logger");
   facade.debug("dropped");
   facade.silent("never");
   expect(output.records).toMatchObject([
@@ -112,12 +116,17 @@ test("a captured console logs into the current scope, masked, until it is restor
   const restore = captureConsole();
   withLogger({ id: 7 }, () => {
     console.log("user %s", "ada", { password: "x" });
+    console.table([{ password: "x" }]);
     console.error("failed:", new Error("no"));
     console.debug("dropped");
   });
   restore();
   expect(console.log).toBe(log);
-  expect(output.messages).toEqual(['user ada {"password":"<secret>"}', "failed: Error: no"]);
+  expect(output.messages).toEqual([
+    'user ada {"password":"<secret>"}',
+    '[{"password":"<secret>"}]',
+    "failed: Error: no",
+  ]);
   expect(fieldsOf(output.last)).toMatchObject({ source: "console", id: 7, error: { type: "Error" } });
 });
 

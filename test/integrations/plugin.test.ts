@@ -31,29 +31,20 @@ const typescript = {
   transform: (code, id) => transformSync(code, { loader: "ts", sourcemap: true, sourcefile: id }),
 };
 
+const withEsbuild = (makePlugin) => (input, outfile, options) =>
+  esbuild({
+    entryPoints: [input],
+    outfile,
+    bundle: true,
+    format: "esm",
+    external: ["logvine"],
+    sourcemap: true,
+    plugins: [makePlugin(options)],
+  });
+
 const BUNDLERS = {
-  esbuild: (input, file, options) =>
-    esbuild({
-      entryPoints: [input],
-      outfile: file,
-      bundle: true,
-      format: "esm",
-      external: ["logvine"],
-      sourcemap: true,
-      plugins: [esbuildPlugin(options)],
-    }),
-  "esbuild, from CommonJS": (input, file, options) => {
-    const plugin = createRequire(import.meta.url)("logvine/plugin").esbuildPlugin(options);
-    return esbuild({
-      entryPoints: [input],
-      outfile: file,
-      bundle: true,
-      format: "esm",
-      external: ["logvine"],
-      sourcemap: true,
-      plugins: [plugin],
-    });
-  },
+  esbuild: withEsbuild(esbuildPlugin),
+  "esbuild, from CommonJS": withEsbuild(createRequire(import.meta.url)("logvine/plugin").esbuildPlugin),
   rollup: async (input, file, options) => {
     const bundle = await rollup({ input, external: ["logvine"], plugins: [rollupPlugin(options), typescript] });
     await bundle.write({ file, sourcemap: true });

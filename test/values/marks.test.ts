@@ -60,7 +60,7 @@ test("with no key, a hash is stable in one process and differs in the next", asy
 });
 
 test.each(
-  "password userPassword PASSWD Authorization proxy-authorization cookie Set-Cookie access_token accessToken token GITHUB_TOKEN x-api-key apiKey client_secret private.key credentials http.request.header.authorization".split(
+  "password password_confirmation password2 pwd pass userPassword PASSWD Authorization proxy-authorization cookie Set-Cookie access_token accessToken token GITHUB_TOKEN x-api-key apiKey client_secret private.key credentials http.request.header.authorization".split(
     " ",
   ),
 )("%s is a secret with no set-up", (name) => {
@@ -70,7 +70,7 @@ test.each(
   });
 });
 
-test.each("max_tokens token_count tokenizer nextPageToken time_to_first_token author key secretary".split(" "))(
+test.each("max_tokens token_count tokenizer nextPageToken time_to_first_token author bypass key secretary".split(" "))(
   "%s stays visible",
   (name) => {
     expect(written({ [name]: "x" })).toEqual({ [name]: "x" });

@@ -4,6 +4,7 @@
  */
 import type { IncomingMessage } from "node:http";
 import { unescape as unescapePath } from "node:querystring";
+import { isLogger } from "../../core/logger.js";
 import { currentFrame, storage } from "../../core/state.js";
 import { requestScopeOf } from "../http/node.js";
 import type { RequestScope } from "../http/request-scope.js";
@@ -61,7 +62,9 @@ function wrap(handle: Handle): Handle {
     if (scope === undefined) return handle.call(this, request, response, next);
     if (this.route !== undefined || request.baseUrl) noteRoute(this, request, scope);
     const frame = currentFrame();
-    return handle.call(this, request, response, (signal) => {
+    return handle.call(this, request, response, (given) => {
+      // `withLogger(fields, next)` calls `next` with the logger, which Express would take for an error.
+      const signal = isLogger(given) ? undefined : given;
       if (signal && signal !== "route" && signal !== "router") scope.fail(signal);
       // A middleware that waited on a pooled connection may call back in another request's scope.
       if (!scope.isCurrent()) scope.run(() => storage.run(frame, next, signal));

@@ -16,7 +16,7 @@ export interface RequestSummary {
 export interface RequestLoggerOptions<Request> {
   /** More fields for the request's scope. */
   metadata?: Metadata | ((request: Request) => Metadata | undefined) | undefined;
-  /** Requests that get a scope but no completion record: exact paths, patterns of paths, or a test. */
+  /** Requests that get a scope but no completion record unless they throw: exact paths, patterns of paths, or a test. */
   skip?: readonly (string | RegExp)[] | ((request: Request) => boolean) | undefined;
   /** The completion record's level. A fixed one is for `ok` outcomes; a function may return undefined for the default. */
   level?: Level | ((summary: RequestSummary, request: Request) => Level | "off" | undefined) | undefined;
@@ -28,6 +28,9 @@ const [isPathList] = anArrayOf([(item) => aName[0](item) || item instanceof RegE
 const [isFunction] = aFunction;
 
 export function checkRequestOptions<Request>(owner: string, options: RequestLoggerOptions<Request>): void {
+  if (isObject(options) && ["headers", "req", "addHook"].some((name) => name in options)) {
+    throw new TypeError(`logvine: pass the result of calling ${owner}, not the function itself`);
+  }
   checkOptions(owner, options, {
     metadata: [(value) => isObject(value) || isFunction(value), "an object or a function"],
     skip: [(value) => isPathList(value) || isFunction(value), "an array of paths and RegExps, or a function"],

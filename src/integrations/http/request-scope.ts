@@ -1,6 +1,6 @@
 import { AsyncResource } from "node:async_hooks";
 import { type Field, indexOfField, mergeFields, NO_FIELDS } from "../../core/fields.js";
-import { enter } from "../../core/frames.js";
+import { enter, noteEscape } from "../../core/frames.js";
 import { ERROR, OFF, parseLevel, severityOf } from "../../core/levels.js";
 import { makeLogger, scopeOf } from "../../core/logger.js";
 import type { Scope } from "../../core/model.js";
@@ -123,7 +123,10 @@ export class RequestScope<Request = unknown> {
 
   /** The first error is the real one; later ones come from handling it. */
   fail(thrown: unknown): void {
-    this.failure ??= { thrown };
+    if (this.failure !== undefined) return;
+    this.failure = { thrown };
+    // The framework may have caught it in a scope that a later middleware opened.
+    if (this.isCurrent() && currentFrame() !== this.frame) noteEscape(thrown, currentFrame(), this.frame);
   }
 
   /** Writes the completion record. Only the first call counts. */
@@ -146,7 +149,7 @@ export class RequestScope<Request = unknown> {
 
     // The story goes before the record. The buffer closes after it, as a predicate may want to see it.
     this.tail?.releaseIf(outcome === "error");
-    const severity = this.isSkipped() ? OFF : this.severity({ outcome, status, route, durationMs });
+    const severity = !erred && this.isSkipped() ? OFF : this.severity({ outcome, status, route, durationMs });
     if (severity !== OFF) writeFields(scope, severity, "request completed", fields);
     this.tail?.close(false);
   }

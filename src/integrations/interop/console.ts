@@ -10,13 +10,14 @@ export interface CaptureConsoleOptions {
   source?: string | undefined;
 }
 
-// Node.js routes `table`, `group`, `count`, `time` and `assert` through these.
+// Node.js routes `group`, `count`, `time` and `assert` through these.
 const LEVEL_OF = {
   trace: "trace",
   debug: "debug",
   log: "info",
   info: "info",
   dir: "info",
+  table: "info",
   warn: "warning",
   error: "error",
 } as const;
@@ -43,7 +44,7 @@ export function captureConsole(options: CaptureConsoleOptions = {}): () => void 
     function captured(...args: unknown[]): void {
       if (!active || state.nesting > 0 || state.reporting || handling.getStore()) original.apply(console, args);
       else {
-        const shown = method === "dir" ? args.slice(0, 1) : args;
+        const shown = method === "dir" || method === "table" ? args.slice(0, 1) : args;
         handling.run(true, () => attempt("a captured console call", () => logArguments(log, LEVEL_OF[method], shown)));
       }
     }

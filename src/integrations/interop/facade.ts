@@ -1,6 +1,7 @@
 import { LEVELS, severityOf } from "../../core/levels.js";
+import { isLogger } from "../../core/logger.js";
 import { attempt } from "../../core/report.js";
-import { isObject } from "../../core/validate.js";
+import { check, isObject } from "../../core/validate.js";
 import { flush, type Level, Logger, type Message } from "../../index.js";
 import { formatMessage } from "./printf.js";
 
@@ -37,7 +38,9 @@ export interface FacadeState {
   /** The logger to write through, asked at each call. */
   base: () => Logger;
   bindings: Record<string, unknown>;
+  /** Undefined while it follows its parent, or logvine. */
   level: string | undefined;
+  readonly parent: FacadeState | undefined;
   serializers: NonNullable<PinoChildOptions["serializers"]>;
   prefix: string;
   /** Messages to leave out, shared with every child. */
@@ -65,6 +68,10 @@ function convert(fields: Record<string, unknown>, { serializers }: FacadeState):
   return { ...others, error };
 }
 
+function levelOf({ level, parent }: FacadeState): string | undefined {
+  return level ?? (parent && levelOf(parent));
+}
+
 export class Facade implements PinoFacade {
   readonly state: FacadeState;
   declare trace: PinoLogMethod;
@@ -74,6 +81,7 @@ export class Facade implements PinoFacade {
   declare error: PinoLogMethod;
   declare fatal: PinoLogMethod;
   #lastBase: Logger | undefined;
+  #lastLevel: string | undefined;
   #logger: Logger | undefined;
 
   static {
@@ -89,19 +97,26 @@ export class Facade implements PinoFacade {
   }
 
   static over(base: () => Logger): Facade {
-    return new Facade({ base, bindings: {}, level: undefined, serializers: {}, prefix: "", muted: new Set() });
+    return new Facade({
+      base,
+      bindings: {},
+      level: undefined,
+      parent: undefined,
+      serializers: {},
+      prefix: "",
+      muted: new Set(),
+    });
   }
 
   get level(): string {
     const lowest = LEVELS.find((level) => this.#resolve().isEnabled(level));
-    return this.state.level ?? (lowest === undefined ? "silent" : PINO_LEVELS[lowest]);
+    return levelOf(this.state) ?? (lowest === undefined ? "silent" : PINO_LEVELS[lowest]);
   }
 
   set level(level: string) {
     // For its check: an unknown level throws here, as it does in pino.
     Logger.current.withLevel(level as Level);
     this.state.level = level;
-    this.#lastBase = undefined;
   }
 
   get msgPrefix(): string | undefined {
@@ -111,9 +126,14 @@ export class Facade implements PinoFacade {
   silent(): void {}
 
   child(bindings: Record<string, unknown>, options: PinoChildOptions = {}): Facade {
+    if ("redact" in options) {
+      throw new TypeError('logvine: pinoFacade() cannot "redact"; use configure({ privacy: { rules } })');
+    }
     const { state } = this;
     const child = new Facade({
       ...state,
+      level: undefined,
+      parent: state,
       serializers: options.serializers ? { ...state.serializers, ...options.serializers } : state.serializers,
       prefix: state.prefix + (options.msgPrefix ?? ""),
     });
@@ -135,9 +155,10 @@ export class Facade implements PinoFacade {
   }
 
   #resolve(): Logger {
-    const { base, bindings, level } = this.state;
-    const current = base();
-    if (current !== this.#lastBase) {
+    const { base, bindings } = this.state;
+    const [current, level] = [base(), levelOf(this.state)];
+    if (current !== this.#lastBase || level !== this.#lastLevel) {
+      this.#lastLevel = level;
       this.#logger = (level === undefined ? current : current.withLevel(level as Level)).with(bindings);
       this.#lastBase = current;
     }
@@ -168,5 +189,6 @@ export class Facade implements PinoFacade {
 
 /** A pino-shaped logger for libraries that ask for one. It writes through `Logger.current`, or through `logger`. */
 export function pinoFacade(logger?: Logger): PinoFacade {
+  if (logger !== undefined) check("the argument of pinoFacade()", logger, [isLogger, "a logvine Logger"]);
   return Facade.over(() => logger ?? Logger.current);
 }
