@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { rolldown } from "rolldown";
+import { buildCli } from "./build-cli.js";
 import { entries } from "./entries.js";
 
 rmSync("dist", { recursive: true, force: true });
@@ -28,3 +29,5 @@ for (const format of ["esm", "cjs"]) {
     codeSplitting: { groups: [{ name: "logvine", test: /src[\\/]index\.ts$/ }] },
   });
 }
+
+await buildCli();

@@ -1,0 +1,96 @@
+import { existsSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { alternatives } from "../core/validate.js";
+import type { Flags } from "./commands/command.js";
+import { UsageError } from "./records/failure.js";
+
+const OPTIONS = {
+  level: { type: "string" },
+  source: { type: "string", multiple: true },
+  trace: { type: "string", multiple: true },
+  where: { type: "string", multiple: true },
+  grep: { type: "string", multiple: true },
+  since: { type: "string" },
+  until: { type: "string" },
+  json: { type: "boolean" },
+  follow: { type: "boolean", short: "f" },
+  output: { type: "string", short: "o" },
+  force: { type: "boolean" },
+  help: { type: "boolean", short: "h" },
+  version: { type: "boolean" },
+} as const;
+
+type FlagName = keyof typeof OPTIONS;
+
+const NAMED_COMMANDS = ["tree", "stats", "collect", "report"] as const;
+export type CommandName = "print" | (typeof NAMED_COMMANDS)[number];
+
+/** The flags that only some commands take. */
+const TAKEN_BY: Partial<Record<FlagName, readonly CommandName[]>> = {
+  json: ["print", "stats"],
+  follow: ["print"],
+  output: ["collect", "report"],
+  force: ["collect", "report"],
+};
+
+export interface Invocation {
+  readonly command: CommandName;
+  readonly paths: readonly string[];
+  readonly flags: Flags;
+}
+
+interface Flag {
+  readonly name: string;
+  readonly rawName: string;
+  readonly value: string | undefined;
+  readonly inlineValue: boolean | undefined;
+}
+
+function isClose(typed: string, name: string): boolean {
+  const without = (text: string): string[] => [
+    text,
+    ...[...text].map((_, at) => text.slice(0, at) + text.slice(at + 1)),
+  ];
+  return typed.length > 2 && (name.startsWith(typed) || without(typed).some((text) => without(name).includes(text)));
+}
+
+function checkFlag({ name, rawName, value, inlineValue }: Flag, command: CommandName, repeated: boolean): void {
+  if (!Object.hasOwn(OPTIONS, name)) {
+    const meant = Object.keys(OPTIONS).find((known) => isClose(name, known));
+    throw new UsageError(
+      `unknown flag ${rawName}; ${meant ? `did you mean --${meant}?` : "logvine --help lists them"}`,
+    );
+  }
+  const option = OPTIONS[name as FlagName];
+  const takers = TAKEN_BY[name as FlagName];
+  if (takers !== undefined && !takers.includes(command)) {
+    const names = takers.map((taker) => (taker === "print" ? '"logvine [files…]"' : `"logvine ${taker}"`));
+    throw new UsageError(`${rawName} works only with ${alternatives(names)}`);
+  }
+  if (option.type === "boolean") {
+    if (value !== undefined) throw new UsageError(`${rawName} takes no value`);
+  } else if (!value) throw new UsageError(`${rawName} needs a value`);
+  else if (!inlineValue && /^-./.test(value)) {
+    throw new UsageError(`${rawName} needs a value; if "${value}" is meant as one, write --${name}=${value}`);
+  } else if (repeated && !("multiple" in option)) throw new UsageError(`${rawName} can be given only once`);
+}
+
+export function parseArguments(words: string[]): Invocation {
+  // Not strict, so that every message is ours.
+  const { values, positionals, tokens } = parseArgs({ args: words, options: OPTIONS, strict: false, tokens: true });
+  const first = tokens.find(({ kind }) => kind !== "option");
+  const word = first?.kind === "positional" ? first.value : "";
+  const named = NAMED_COMMANDS.find((name) => name === word);
+  const meant = named === undefined ? NAMED_COMMANDS.find((name) => isClose(word, name)) : undefined;
+  if (meant !== undefined && !existsSync(word)) {
+    throw new UsageError(`"${word}" is neither a file nor a command; did you mean "logvine ${meant}"?`);
+  }
+  const command = named ?? "print";
+  const seen = new Set<string>();
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    checkFlag(token, command, seen.has(token.name));
+    seen.add(token.name);
+  }
+  return { command, paths: positionals.slice(named === undefined ? 0 : 1), flags: values as Flags };
+}

@@ -1,0 +1,46 @@
+import { whole } from "./analysis/words.js";
+import { MOST_MEBIBYTES, MOST_RECORDS } from "./commands/holding.js";
+import { LONGEST_LINE_MIB } from "./input/lines.js";
+
+export const HELP = `Read, follow and understand the JSON logs of logvine, pino, bunyan and winston.
+
+Usage
+  logvine [files…]           print the records for people
+  logvine tree [files…]      draw each request or trace with its intervals
+  logvine stats [files…]     count and time routes and intervals; list errors
+  logvine collect [files…]   put the matching lines in one gzip file
+  logvine report [files…]    write one HTML page that works offline
+
+  With no file, or -, it reads standard input. Files, gzip too, merge by time.
+
+Filters, for every command (tree shows each whole tree that has a match)
+  --level <level>      this level and above: trace, debug, info, notice,
+                       warning, error, critical
+  --source <name>      this source and those below it, or this label
+  --trace <id>         this trace; the start of its id is enough
+  --where <key=value>  also != > < >= <=; dotted and nested keys; repeatable
+  --grep <pattern>     a regular expression, ignoring case
+  --since <time>       2026-12-20T10:15:00Z, 2026-12-20, 10:15, or 15m, 2h, 7d
+  --until <time>       the same; a time with no zone is local
+
+Options
+  --json               print matching lines unchanged; for stats, print JSON
+  -f, --follow         keep reading as the files grow and rotate
+  -o, --output <file>  where collect and report write; - is standard output
+  --force              let them replace a file that exists
+  -h, --help           show this text
+  --version            show the version
+
+Examples
+  node server.js | logvine
+  logvine app.log --follow --level warning
+  logvine app*.log* --where user.id=42 --where 'duration_ms>250' --json
+  logvine tree app.log --where outcome=error
+  docker compose logs | logvine stats --since 1h
+  logvine collect app*.log* --since 10:00 --until 10:30 -o bug.log.gz
+  logvine report bug.log.gz -o report.html
+
+Limits
+  A line over ${LONGEST_LINE_MIB} MiB is skipped. tree and report hold ${whole(MOST_RECORDS)} records or
+  ${MOST_MEBIBYTES} MiB. Each says so when it happens.
+`;

@@ -1,0 +1,41 @@
+import { accessSync, constants, fstatSync, type Stats, statSync } from "node:fs";
+import { reasonOf, UsageError } from "../records/failure.js";
+
+export const STANDARD_STREAM = "-";
+
+export interface InputFile {
+  /** `-` for standard input. */
+  readonly path: string;
+  readonly name: string;
+  readonly stats: Stats;
+  /** A file on disk, which unlike a pipe has a size and can be read again. */
+  readonly regular: boolean;
+}
+
+export function isSameFile(left: Stats, right: Stats): boolean {
+  return left.ino === right.ino && left.dev === right.dev && left.ino !== 0;
+}
+
+function inspect(path: string): InputFile {
+  if (path === STANDARD_STREAM) return { path, name: "standard input", stats: fstatSync(0), regular: false };
+  let stats: Stats;
+  try {
+    stats = statSync(path);
+    accessSync(path, constants.R_OK);
+  } catch (thrown) {
+    throw new UsageError(`cannot read ${path}: ${reasonOf(thrown)}`);
+  }
+  if (stats.isDirectory()) {
+    throw new UsageError(`cannot read ${path}: it is a folder; name its files, as in ${path.replace(/\/$/, "")}/*.log`);
+  }
+  return { path, name: path, stats, regular: stats.isFile() };
+}
+
+/** Checks every input before any is read. A file that is named twice is read once. */
+export function inspectInputs(paths: readonly string[]): InputFile[] {
+  if (paths.length === 0 && process.stdin.isTTY) {
+    throw new UsageError("no input; name a file or pipe logs in (logvine --help has examples)");
+  }
+  const files = (paths.length === 0 ? [STANDARD_STREAM] : paths).map(inspect);
+  return files.filter((file, index) => !files.slice(0, index).some(({ stats }) => isSameFile(stats, file.stats)));
+}

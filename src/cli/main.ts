@@ -1,0 +1,54 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { type CommandName, parseArguments } from "./arguments.js";
+import { collect } from "./commands/collect.js";
+import type { Job } from "./commands/command.js";
+import { print } from "./commands/print.js";
+import { report } from "./commands/report.js";
+import { stats } from "./commands/stats.js";
+import { tree } from "./commands/tree.js";
+import { HELP } from "./help.js";
+import { inspectInputs } from "./input/files.js";
+import { codeOf, reasonOf, UsageError } from "./records/failure.js";
+import { compileFilter } from "./records/filter.js";
+import { write } from "./terminal/output.js";
+import { clearProgress, notify } from "./terminal/status.js";
+
+const COMMANDS: Readonly<Record<CommandName, (job: Job) => Promise<void>>> = { print, tree, stats, collect, report };
+const SIGNAL_STATUSES = { SIGINT: 130, SIGTERM: 143 } as const;
+
+function version(): string {
+  return JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")).version;
+}
+
+async function run(): Promise<void> {
+  const { command, paths, flags } = parseArguments(process.argv.slice(2));
+  if (flags.help) return write(HELP);
+  if (flags.version) return write(`${version()}\n`);
+  const filter = compileFilter(flags);
+  return COMMANDS[command]({ files: inspectInputs(paths), filter, flags });
+}
+
+process.stdout.on("error", (error) => {
+  // The reader has all it wants, as after `| head`. Counts of a part of the input would only mislead.
+  if (codeOf(error) === "EPIPE") process.removeAllListeners("exit").exit(0);
+  notify(`cannot write the output: ${reasonOf(error)}`);
+  process.exit(1);
+});
+// With stderr gone there is nobody to tell, and the output is still wanted.
+process.stderr.on("error", () => {});
+for (const [signal, status] of Object.entries(SIGNAL_STATUSES)) {
+  process.once(signal, () => {
+    clearProgress();
+    // Exit listeners remove drafts and report what was skipped. The signal then ends the process as usual.
+    process.emit("exit", status);
+    process.kill(process.pid, signal);
+  });
+}
+
+try {
+  await run();
+} catch (thrown) {
+  notify(reasonOf(thrown));
+  process.exitCode = thrown instanceof UsageError ? 2 : 1;
+}

@@ -1,0 +1,37 @@
+import type { JsonValue } from "../../core/event.js";
+import { pathsOf } from "./fields.js";
+
+/**
+ * Returns a test that rules a JSON line out without parsing it, which is several times faster.
+ *
+ * Wherever the key's value is, the last word of the key comes just before it. So the test looks at the value
+ * after each such word, and rules the line out only when none fits. It gives up on a container, and on any line
+ * with an escape, which could spell the key or the value another way.
+ */
+export function shortcut(key: string, fits: (value: JsonValue) => boolean): ((line: string) => boolean) | undefined {
+  const words = pathsOf(key)?.map((path) => path.slice(path.lastIndexOf(".") + 1));
+  // An index into an array, or its length, is not written in the line.
+  if (words === undefined || !words.every((word) => /^(?!\d+$|length$)[\w@-]+$/.test(word))) return undefined;
+  const beforeValue = new RegExp(`(?:${[...new Set(words)].join("|")})"\\s*:\\s*`, "g");
+
+  return (line) => {
+    if (line.includes("\\")) return false;
+    beforeValue.lastIndex = 0;
+    while (beforeValue.test(line)) {
+      const value = scalarAt(line, beforeValue.lastIndex);
+      if (value === undefined || fits(value)) return false;
+    }
+    return true;
+  };
+}
+
+function scalarAt(line: string, start: number): JsonValue | undefined {
+  if (line[start] === '"') return line.slice(start + 1, line.indexOf('"', start + 1));
+  if (line[start] === "[" || line[start] === "{") return undefined;
+  let end = start;
+  while (end < line.length && line[end] !== "," && line[end] !== "}") end++;
+  const token = line.slice(start, end);
+  const number = Number(token);
+  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
+  return token === "true" ? true : token === "false" ? false : token === "null" ? null : undefined;
+}

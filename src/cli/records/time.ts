@@ -1,0 +1,53 @@
+import { UsageError } from "./failure.js";
+
+const UTC = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d+Z$/;
+const DATE_AND_TIME =
+  /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
+const LATEST = 8.64e15;
+
+const UNITS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
+
+/** Seconds, milliseconds, microseconds or nanoseconds: from 1973 on, their ranges do not overlap. */
+function fromEpoch(count: number): number {
+  const time = count < 1e11 ? count * 1000 : count < 1e14 ? count : count < 1e17 ? count / 1e3 : count / 1e6;
+  return count >= 1e8 && time <= LATEST ? Math.floor(time + 0.001) : Number.NaN;
+}
+
+function fromText(text: string): number {
+  const match = DATE_AND_TIME.exec(text);
+  if (match === null) return /^\d+(\.\d+)?$/.test(text) ? fromEpoch(Number(text)) : Number.NaN;
+  const [, year, month, day, hour = "0", minute = "00", second = "00", fraction = "", zone = ""] = match;
+  // Date.parse would roll the 30th of February over into March.
+  if (Number(day) > new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate()) return Number.NaN;
+  const offset = /^[+-]/.test(zone) ? `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : "00"}` : zone && "Z";
+  const clock = `${hour.padStart(2, "0")}:${minute}:${second}.${fraction.padEnd(3, "0").slice(0, 3)}`;
+  return Date.parse(`${year}-${month}-${day}T${clock}${offset}`);
+}
+
+/** Milliseconds since the epoch, or NaN. Text with no zone is local. A date such as 01/02/2026 is never guessed. */
+export function readTime(value: unknown): number {
+  if (typeof value === "string") return UTC.test(value) ? Date.parse(value) : fromText(value.trim());
+  return typeof value === "number" ? fromEpoch(value) : Number.NaN;
+}
+
+/** The local date, as 2026-12-20. */
+export function localDate(time: number): string {
+  return localText(time).slice(0, -13);
+}
+
+/** The local date and time, as 2026-12-20 10:15:02.114. */
+export function localText(time: number): string {
+  const shifted = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
+  return Number.isNaN(shifted.getTime()) ? "" : shifted.toISOString().slice(0, -1).replace("T", " ");
+}
+
+/** A time as a person types it: what `readTime` reads, a time of today, or an age such as 15m. */
+export function parseMoment(text: string, place: string, now = Date.now()): number {
+  const age = /^(\d+(?:\.\d+)?) ?([smhdw])$/.exec(text);
+  if (age !== null) return now - Number(age[1]) * (UNITS[age[2] as string] as number);
+  const time = readTime(/^\d\d?:\d\d/.test(text) ? `${localDate(now)} ${text}` : text);
+  if (!Number.isNaN(time)) return time;
+  throw new UsageError(
+    `cannot read the time "${text}" in ${place}; use 2026-12-20T10:15:00Z, 2026-12-20, 10:15, or an age such as 30s, 15m, 2h or 7d`,
+  );
+}
