@@ -54,6 +54,7 @@ function races(files) {
     filter("outcome=error", '.outcome == "error"'),
     filter("user.id=42", ".user.id == 42"),
     filter("duration_ms>100", ".duration_ms > 100"),
+    filter("outcome!=ok", '.outcome != "ok"'),
   ];
 }
 

@@ -6,5 +6,6 @@ const BARE = /^[^\s"=\\\p{C}]+$/u;
 
 /** A name or value for a `key=value` pair: bare when that cannot mislead, and otherwise as JSON. */
 export function inline(value: JsonValue): string {
+  if (typeof value === "number" && Number.isFinite(value)) return String(value);
   return typeof value === "string" && BARE.test(value) ? value : toJsonText(value);
 }

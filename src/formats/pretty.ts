@@ -34,10 +34,20 @@ const FOREIGN_FRAME = /node_modules|[( ]node:/;
 const colored: Paint = (style, text) => `\x1b[${style}m${text}\x1b[0m`;
 const plain: Paint = (_, text) => text;
 
+let lastSecond = Number.NaN;
+let lastClock = "";
+
+/** Working out local time is slow, and records come many to a second. */
 function clock(time: number): string {
-  const date = new Date(time);
-  const digits = (value: number, width = 2): string => String(value).padStart(width, "0");
-  return `${digits(date.getHours())}:${digits(date.getMinutes())}:${digits(date.getSeconds())}.${digits(date.getMilliseconds(), 3)}`;
+  const second = Math.floor(time / 1000);
+  if (second !== lastSecond) {
+    const date = new Date(time);
+    lastClock = [date.getHours(), date.getMinutes(), date.getSeconds()]
+      .map((part) => String(part).padStart(2, "0"))
+      .join(":");
+    lastSecond = second;
+  }
+  return `${lastClock}.${String(Math.floor(time - second * 1000)).padStart(3, "0")}`;
 }
 
 function isErrorShape(value: unknown): value is Fields {

@@ -1,7 +1,19 @@
-import { accessSync, constants, fstatSync, type Stats, statSync } from "node:fs";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  createReadStream,
+  fstatSync,
+  openSync,
+  readSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { reasonOf, UsageError } from "../records/failure.js";
 
 export const STANDARD_STREAM = "-";
+export const CHUNK_BYTES = 65_536;
 
 export interface InputFile {
   /** `-` for standard input. */
@@ -29,6 +41,25 @@ function inspect(path: string): InputFile {
     throw new UsageError(`cannot read ${path}: it is a folder; name its files, as in ${path.replace(/\/$/, "")}/*.log`);
   }
   return { path, name: path, stats, regular: stats.isFile() };
+}
+
+/** A file on disk is read on this thread: waiting for the thread pool takes longer than filtering a chunk. */
+export async function* chunksOf({ path, stats }: InputFile): AsyncIterable<Buffer> {
+  const standard = path === STANDARD_STREAM;
+  if (!stats.isFile()) return yield* standard ? process.stdin : createReadStream(path);
+  const descriptor = standard ? 0 : openSync(path, "r");
+  try {
+    while (true) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return;
+      yield chunk.subarray(0, length);
+      // Signals, and the news of a closed pipe, arrive between turns.
+      await nextTurn();
+    }
+  } finally {
+    if (!standard) closeSync(descriptor);
+  }
 }
 
 /** Checks every input before any is read. A file that is named twice is read once. */

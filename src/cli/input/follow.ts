@@ -1,5 +1,5 @@
 import type { FileHandle } from "node:fs/promises";
-import { isSameFile } from "./files.js";
+import { CHUNK_BYTES, isSameFile } from "./files.js";
 import { type Chunks, decompressed, peek } from "./gzip.js";
 import { openRotated, snapshot } from "./rotation.js";
 
@@ -7,7 +7,6 @@ import { openRotated, snapshot } from "./rotation.js";
 export type Piece = Buffer | typeof END_OF_FILE;
 export const END_OF_FILE = Symbol("end of file");
 
-const CHUNK = 65_536;
 const FINGERPRINT = 1024;
 const NOTHING: Buffer = Buffer.alloc(0);
 
@@ -84,7 +83,7 @@ export class Follower {
     const { size } = await handle.stat();
     if (size < this.#position) return false;
     while (true) {
-      const chunk = await readAt(handle, this.#position, Math.min(CHUNK, size - this.#position));
+      const chunk = await readAt(handle, this.#position, Math.min(CHUNK_BYTES, size - this.#position));
       // Checked after the read: a truncated file may already have grown past the old position.
       if (!(await readAt(handle, 0, this.#head.length)).equals(this.#head)) return false;
       if (chunk.length === 0) return true;

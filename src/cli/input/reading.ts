@@ -1,4 +1,3 @@
-import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { counted } from "../analysis/words.js";
@@ -7,7 +6,7 @@ import type { Filter } from "../records/filter.js";
 import { Parser } from "../records/parser.js";
 import type { Entry } from "../records/record.js";
 import { clearProgress, notify, Progress } from "../terminal/status.js";
-import { type InputFile, STANDARD_STREAM } from "./files.js";
+import { chunksOf, type InputFile } from "./files.js";
 import { END_OF_FILE, Follower, type Piece } from "./follow.js";
 import { type Chunks, decompressed, isGzip } from "./gzip.js";
 import { LineSplitter } from "./lines.js";
@@ -87,8 +86,8 @@ export class Reading {
     if (!this.#options.silent) notify(`${file.name}: ${problem}`);
   }
 
-  async *#bytes({ path }: InputFile): Chunks {
-    for await (const chunk of path === STANDARD_STREAM ? process.stdin : createReadStream(path)) {
+  async *#bytes(file: InputFile): Chunks {
+    for await (const chunk of chunksOf(file)) {
       this.#progress?.advance(chunk.length);
       yield chunk;
     }

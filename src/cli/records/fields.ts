@@ -10,6 +10,13 @@ const ALIASES = new Map<string, readonly string[]>([
   ["trace_id", ["traceId", "trace.id"]],
 ]);
 
+/** The other keys that `toRecord` reads these from. */
+const HEAD_ALIASES = new Map([
+  ["level", ["severity"]],
+  ["message", ["msg"]],
+  ["label", ["name"]],
+]);
+
 export type Reader = (record: LogRecord) => JsonValue | undefined;
 
 /** Follows a path in which any dot may be part of a key or a step into a container. */
@@ -47,10 +54,11 @@ export function reader(key: string): Reader {
   };
 }
 
-/** The paths under which a line may hold, as it is, the value that `reader` returns. Undefined if it may not. */
-export function pathsOf(key: string): string[] | undefined {
-  if (/^(message|label|level|url\.path|error(\..*)?)$/s.test(key)) return undefined;
-  return [key, ...(ALIASES.get(key) ?? [])];
+/** Where in a line `reader` may get its value: as it is written under `paths`, or worked out from `origins`. */
+export function placesOf(key: string): { paths: string[]; origins: string[] } {
+  if (key === "error" || key.startsWith("error.")) return { paths: [key], origins: ["error", "err", "stack"] };
+  if (key === "url.path") return { paths: [key], origins: ["url"] };
+  return { paths: [key, ...(HEAD_ALIASES.get(key) ?? ALIASES.get(key) ?? [])], origins: [] };
 }
 
 /** Reads an id or a name. */

@@ -1,9 +1,9 @@
-import { severityOf } from "../../core/levels.js";
 import { reasonOf, UsageError } from "./failure.js";
 import { traceIdOf } from "./fields.js";
 import type { Entry, LogRecord } from "./record.js";
+import { shortcut } from "./shortcut.js";
 import { parseMoment } from "./time.js";
-import { parseCondition, parseSeverity } from "./where.js";
+import { type Condition, levelCondition, parseCondition } from "./where.js";
 
 /** The filter flags as typed. The report page keeps the same in its URL. */
 export interface FilterOptions {
@@ -44,6 +44,17 @@ function isFrom({ source, label }: LogRecord, name: string): boolean {
   return label === name || source === name || source?.startsWith(`${name}.`) === true;
 }
 
+function traceCondition(ids: readonly string[]): Condition {
+  const starts = ids.map((id) => id.toLowerCase());
+  const fits = (id: unknown): boolean =>
+    starts.some((start) =>
+      String(id ?? "")
+        .toLowerCase()
+        .startsWith(start),
+    );
+  return { holds: (record) => fits(traceIdOf(record)), cannotMatch: shortcut("trace_id", fits) };
+}
+
 export function compileFilter(options: FilterOptions): Filter {
   const { level, source = [], trace = [], where = [], grep = [] } = options;
   const since = options.since === undefined ? Number.NEGATIVE_INFINITY : parseMoment(options.since, "--since");
@@ -52,17 +63,10 @@ export function compileFilter(options: FilterOptions): Filter {
   const windowed = options.since !== undefined || options.until !== undefined;
   const patterns = grep.map(parsePattern);
   const conditions = where.map(parseCondition);
-
+  if (trace.length > 0) conditions.push(traceCondition(trace));
+  if (level !== undefined) conditions.push(levelCondition(level, "--level", (order) => order >= 0));
+  if (source.length > 0) conditions.push({ holds: (record) => source.some((name) => isFrom(record, name)) });
   const tests = conditions.map(({ holds }) => holds);
-  if (level !== undefined) {
-    const lowest = parseSeverity(level, "--level");
-    tests.push((record) => severityOf(record.level) >= lowest);
-  }
-  if (source.length > 0) tests.push((record) => source.some((name) => isFrom(record, name)));
-  if (trace.length > 0) {
-    const starts = trace.map((id) => id.toLowerCase());
-    tests.push((record) => starts.some((start) => traceIdOf(record)?.toLowerCase().startsWith(start)));
-  }
 
   return {
     active: windowed || tests.length > 0 || patterns.length > 0,

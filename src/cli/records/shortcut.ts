@@ -1,5 +1,7 @@
 import type { JsonValue } from "../../core/event.js";
-import { pathsOf } from "./fields.js";
+import { placesOf } from "./fields.js";
+
+export type Shortcut = (line: string) => boolean;
 
 /**
  * Returns a test that rules a JSON line out without parsing it, which is several times faster.
@@ -8,14 +10,19 @@ import { pathsOf } from "./fields.js";
  * after each such word, and rules the line out only when none fits. It gives up on a container, and on any line
  * with an escape, which could spell the key or the value another way.
  */
-export function shortcut(key: string, fits: (value: JsonValue) => boolean): ((line: string) => boolean) | undefined {
-  const words = pathsOf(key)?.map((path) => path.slice(path.lastIndexOf(".") + 1));
+export function shortcut(key: string, fits: (value: JsonValue) => boolean): Shortcut | undefined {
+  const { paths, origins } = placesOf(key);
+  const words = paths.map((path) => path.slice(path.lastIndexOf(".") + 1));
+  // A line with no message has the empty one.
+  if (key === "message" && fits("")) return undefined;
   // An index into an array, or its length, is not written in the line.
-  if (words === undefined || !words.every((word) => /^(?!\d+$|length$)[\w@-]+$/.test(word))) return undefined;
+  if (!words.every((word) => /^(?!\d+$|length$)[\w@-]+$/.test(word))) return undefined;
   const beforeValue = new RegExp(`(?:${[...new Set(words)].join("|")})"\\s*:\\s*`, "g");
+  const origin = origins.length === 0 ? undefined : new RegExp(`(?:${origins.join("|")})"\\s*:`);
 
   return (line) => {
     if (line.includes("\\")) return false;
+    if (origin?.test(line)) return false;
     beforeValue.lastIndex = 0;
     while (beforeValue.test(line)) {
       const value = scalarAt(line, beforeValue.lastIndex);
@@ -34,4 +41,19 @@ function scalarAt(line: string, start: number): JsonValue | undefined {
   const number = Number(token);
   if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
   return token === "true" ? true : token === "false" ? false : token === "null" ? null : undefined;
+}
+
+/** The same for `!=`: rules a line out when the key is at its top level, once, with a value that is equal. */
+export function inverseShortcut(key: string, equals: (value: JsonValue) => boolean): Shortcut | undefined {
+  if (!/^[\w.@-]+$/.test(key) || /^(message|label|error)\b/.test(key)) return undefined;
+  const name = `"${key}"`;
+  return (line) => {
+    const at = line.indexOf(name);
+    const start = at + name.length + 1;
+    if (at < 0 || line[start - 1] !== ":" || line[start] === " " || line.includes("\\")) return false;
+    const nested = line.indexOf("{", 1);
+    if ((nested >= 0 && nested < at) || line.includes(name, start)) return false;
+    const value = scalarAt(line, start);
+    return value !== undefined && equals(value);
+  };
 }

@@ -1,17 +1,17 @@
 import type { JsonValue } from "../../core/event.js";
-import { LEVELS, severityOf } from "../../core/levels.js";
+import { LEVELS, type Level, severityOf } from "../../core/levels.js";
 import { alternatives } from "../../core/validate.js";
 import { readLevel } from "./dialects.js";
 import { UsageError } from "./failure.js";
 import { reader } from "./fields.js";
 import type { LogRecord } from "./record.js";
-import { shortcut } from "./shortcut.js";
+import { inverseShortcut, type Shortcut, shortcut } from "./shortcut.js";
 import { parseMoment, readTime } from "./time.js";
 
 export interface Condition {
   readonly holds: (record: LogRecord) => boolean;
   /** True only of a JSON line of which the condition cannot hold. It is far cheaper than parsing. */
-  readonly cannotMatch?: ((line: string) => boolean) | undefined;
+  readonly cannotMatch?: Shortcut | undefined;
 }
 
 /** Negative, zero or positive as the value is below, at or above the wanted one; NaN when they do not compare. */
@@ -29,10 +29,14 @@ const OPERATORS: Readonly<Record<string, (order: number) => boolean>> = {
   "<=": (order) => order <= 0,
 };
 
-export function parseSeverity(name: string, place: string): number {
+export function levelCondition(name: string, place: string, accepts: (order: number) => boolean): Condition {
   const level = readLevel(name);
   if (level === undefined) throw new UsageError(`unknown level "${name}" in ${place}; use ${alternatives(LEVELS)}`);
-  return severityOf(level);
+  const fits = (other: Level | undefined): boolean =>
+    other !== undefined && accepts(severityOf(other) - severityOf(level));
+  // A line with no level counts as info.
+  const cannotMatch = fits("info") ? undefined : shortcut("level", (value) => fits(readLevel(value)));
+  return { holds: (record) => fits(record.level), cannotMatch };
 }
 
 function unquoted(text: string): string {
@@ -82,8 +86,7 @@ export function parseCondition(expression: string): Condition {
   let holds: Condition["holds"];
   let cannotMatch: Condition["cannotMatch"];
   if (key === "level") {
-    const severity = parseSeverity(wanted, "--where");
-    holds = (record) => accepts(severityOf(record.level) - severity);
+    ({ holds, cannotMatch } = levelCondition(wanted, "--where", accepts));
   } else if (key === "time") {
     const time = parseMoment(wanted, "--where");
     holds = (record) => accepts(record.time - time);
@@ -95,9 +98,10 @@ export function parseCondition(expression: string): Condition {
       const value = read(record);
       return fits(value) || (Array.isArray(value) && value.some(fits));
     };
-    cannotMatch = shortcut(key, fits);
+    cannotMatch = (operator === "!=" ? inverseShortcut : shortcut)(key, fits);
   }
-  return operator === "!=" ? { holds: (record) => !holds(record) } : { holds, cannotMatch };
+  if (operator !== "!=") return { holds, cannotMatch };
+  return { holds: (record) => !holds(record), cannotMatch: key === "level" ? undefined : cannotMatch };
 }
 
 /** The expression that `parseCondition` reads back as this key and this value. */
