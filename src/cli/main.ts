@@ -12,10 +12,10 @@ import { inspectInputs } from "./input/files.js";
 import { codeOf, reasonOf, UsageError } from "./records/failure.js";
 import { compileFilter } from "./records/filter.js";
 import { write } from "./terminal/output.js";
-import { clearProgress, notify } from "./terminal/status.js";
+import { endOnSignals } from "./terminal/signals.js";
+import { notify } from "./terminal/status.js";
 
 const COMMANDS: Readonly<Record<CommandName, (job: Job) => Promise<void>>> = { print, tree, stats, collect, report };
-const SIGNAL_STATUSES = { SIGINT: 130, SIGTERM: 143 } as const;
 
 function version(): string {
   return JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")).version;
@@ -37,14 +37,7 @@ process.stdout.on("error", (error) => {
 });
 // With stderr gone there is nobody to tell, and the output is still wanted.
 process.stderr.on("error", () => {});
-for (const [signal, status] of Object.entries(SIGNAL_STATUSES)) {
-  process.once(signal, () => {
-    clearProgress();
-    // Exit listeners remove drafts and report what was skipped. The signal then ends the process as usual.
-    process.emit("exit", status);
-    process.kill(process.pid, signal);
-  });
-}
+endOnSignals();
 
 try {
   await run();

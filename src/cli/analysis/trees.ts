@@ -123,7 +123,7 @@ export class Forest {
   }
 
   #place(record: LogRecord): void {
-    const ends = endsRequest(record);
+    const ends = endsRequest(record) && requestIdOf(record) !== undefined;
     const intervalId = ends ? undefined : intervalIdOf(record);
     const span =
       intervalId === undefined
@@ -133,7 +133,7 @@ export class Forest {
     span.records.push(record);
     this.#owners.set(record, span);
     if (span.kind === "interval") span.name = intervalNameOf(record) ?? span.name;
-    if (span.kind === "interval" ? phaseOf(record) === "end" : ends && span.kind === "request") span.ending ??= record;
+    if (span.kind === "interval" ? phaseOf(record) === "end" : ends) span.ending ??= record;
   }
 
   #enclosing(interval: Span): Span | undefined {

@@ -27,7 +27,7 @@ export function requestKeyOf(record: LogRecord): string | undefined {
   const id = requestIdOf(record);
   if (id === undefined) return undefined;
   const { level, hostname, pid } = record.data;
-  return JSON.stringify(typeof level === "number" ? [id, hostname, pid] : [id, record.label]);
+  return typeof level === "number" ? JSON.stringify([id, hostname, pid]) : `${id}\n${record.label ?? ""}`;
 }
 
 /** logvine's `request completed`, or its like from pino-http or Fastify. */

@@ -7,6 +7,7 @@ import { UsageError } from "../records/failure.js";
 import type { Entry } from "../records/record.js";
 import { localDate } from "../records/time.js";
 import { color, DIM, paint, write } from "../terminal/output.js";
+import { lingerOnInterrupt } from "../terminal/signals.js";
 import type { Job } from "./command.js";
 
 type Printer = (entry: Entry) => string;
@@ -43,6 +44,7 @@ export async function print({ files, filter, flags }: Job): Promise<void> {
   const progress = piped === undefined && !flags.follow && (terminal || output.isFile());
   const reading = new Reading(files, { filter, text: true, progress });
   process.once("exit", () => reading.reportSkipped());
+  if (piped?.stats.isFIFO() || piped?.stats.isSocket()) lingerOnInterrupt();
   const printer = flags.json ? jsonPrinter(terminal) : prettyPrinter(terminal);
   for await (const entries of flags.follow ? reading.following() : reading.toEnd()) {
     let text = "";

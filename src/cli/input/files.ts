@@ -13,7 +13,8 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { reasonOf, UsageError } from "../records/failure.js";
 
 export const STANDARD_STREAM = "-";
-export const CHUNK_BYTES = 65_536;
+// With larger chunks more of a batch outlives a young collection, and the heap grows for no gain in speed.
+export const CHUNK_BYTES = 32_768;
 
 export interface InputFile {
   /** `-` for standard input. */

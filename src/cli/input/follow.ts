@@ -1,4 +1,5 @@
 import type { FileHandle } from "node:fs/promises";
+import { reasonOf } from "../records/failure.js";
 import { CHUNK_BYTES, isSameFile } from "./files.js";
 import { type Chunks, decompressed, peek } from "./gzip.js";
 import { openRotated, snapshot } from "./rotation.js";
@@ -104,6 +105,10 @@ export class Follower {
       if (!known && !orWhole) return false;
       if (!known) yield* this.#startAnother();
       yield* skipping(all, this.#position);
+      return true;
+    } catch (thrown) {
+      // One damaged archive must not end the following.
+      this.#warn(`${path} could not be read to its end: ${reasonOf(thrown)}`);
       return true;
     } finally {
       stream.destroy();

@@ -13,6 +13,9 @@ import { LineSplitter } from "./lines.js";
 import { type Batches, mergeByTime } from "./merge.js";
 
 const POLL_MILLISECONDS = 200;
+const JSON_DOCUMENT = /^\ufeff?(?:[[{]\s*$|\[\s*\{")/;
+const ONE_OBJECT_A_LINE =
+  "it looks like a JSON array or indented JSON; make it one object a line, as jq -c '.[]' or jq -c . does";
 
 export interface ReadingOptions {
   readonly filter: Filter;
@@ -102,7 +105,12 @@ export class Reading {
   #parserOf(file: InputFile): (pieces: AsyncIterable<Piece>) => Batches {
     const warn = (problem: string): void => this.#warn(file, problem);
     const parser = new Parser(this.#options.filter.cannotMatch);
-    const select = (lines: string[]): Entry[] => parser.parse(lines).filter((entry) => this.#keeps(entry));
+    let begun = false;
+    const select = (lines: string[]): Entry[] => {
+      if (!begun && JSON_DOCUMENT.test(lines[0] ?? "")) warn(ONE_OBJECT_A_LINE);
+      begun ||= lines.length > 0;
+      return parser.parse(lines).filter((entry) => this.#keeps(entry));
+    };
     let splitter = new LineSplitter(warn);
     let lastReason: string | undefined;
     const finish = (): Entry[] => {

@@ -45,7 +45,7 @@ function readError(value: JsonValue): LogError {
 
 function errorKeyOf(data: Fields): string | undefined {
   if (data.error !== undefined) return data.error === null || data.error === false ? undefined : "error";
-  if (data.err !== undefined && data.err !== null) return "err";
+  if (isObject(data.err) || (typeof data.err === "string" && data.err !== "")) return "err";
   return typeof data.stack === "string" && /\n\s+at /.test(data.stack) ? "stack" : undefined;
 }
 

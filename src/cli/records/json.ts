@@ -19,7 +19,7 @@ function hasLargeNumber(container: Fields | JsonValue[], depth: number): boolean
 
 function quoteIfLarge(token: string): string {
   if (token[0] === '"') return token;
-  const exact = /^-?\d+$/.test(token) ? Number.isSafeInteger(Number(token)) : Number.isFinite(Number(token));
+  const exact = /^-?\d+(\.0+)?$/.test(token) ? Number.isSafeInteger(Number(token)) : Number.isFinite(Number(token));
   return exact ? token : `"${token}"`;
 }
 

@@ -43,7 +43,7 @@ function scalarAt(line: string, start: number): JsonValue | undefined {
   return token === "true" ? true : token === "false" ? false : token === "null" ? null : undefined;
 }
 
-/** The same for `!=`: rules a line out when the key is at its top level, once, with a value that is equal. */
+/** The same for `!=`: rules out a line with no nested object that has the key once, with an equal value. */
 export function inverseShortcut(key: string, equals: (value: JsonValue) => boolean): Shortcut | undefined {
   if (!/^[\w.@-]+$/.test(key) || /^(message|label|error)\b/.test(key)) return undefined;
   const name = `"${key}"`;
@@ -51,8 +51,7 @@ export function inverseShortcut(key: string, equals: (value: JsonValue) => boole
     const at = line.indexOf(name);
     const start = at + name.length + 1;
     if (at < 0 || line[start - 1] !== ":" || line[start] === " " || line.includes("\\")) return false;
-    const nested = line.indexOf("{", 1);
-    if ((nested >= 0 && nested < at) || line.includes(name, start)) return false;
+    if (line.includes("{", 1) || line.includes(name, start)) return false;
     const value = scalarAt(line, start);
     return value !== undefined && equals(value);
   };

@@ -3,7 +3,7 @@ import { escapeControls } from "../../core/text.js";
 import { inline } from "../../formats/inline.js";
 import { isStructural, lengthOf, rowsOf, type Span, scaleOf, type TreeRow } from "../analysis/trees.js";
 import { durationText } from "../analysis/words.js";
-import { errorTitle, isFailure, statusOf } from "../analysis/work.js";
+import { errorTitle, isFailure, phaseOf, statusOf } from "../analysis/work.js";
 import { traceIdOf } from "../records/fields.js";
 import type { LogRecord } from "../records/record.js";
 import { localText } from "../records/time.js";
@@ -70,7 +70,8 @@ export function drawTree(root: Span): string {
   const shown: (LogRecord | undefined)[] = [];
   const lines = rows.map((row) => {
     const { span, path } = row;
-    const record = span === undefined ? row.record : span.ending;
+    const record =
+      span === undefined ? row.record : (span.ending ?? span.records.find((one) => phaseOf(one) === "begin"));
     shown.length = path.length;
     const fields = pairs(
       record,
