@@ -1,6 +1,9 @@
 // Builds dist/cli: the command as one module, and beside it the parts that `logvine report` puts in its page.
-import { chmodSync, copyFileSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "rolldown";
+
+// In the order of the cascade.
+const STYLES = ["page", "table", "details", "narrow"];
 
 export async function buildCli() {
   // Nothing can import the command, so it needs no declarations.
@@ -20,5 +23,6 @@ export async function buildCli() {
     treeshake: { moduleSideEffects: false },
     output: { file: "dist/cli/page.js", minify: true },
   });
-  for (const name of ["page.html", "page.css"]) copyFileSync(`src/cli/page/${name}`, `dist/cli/${name}`);
+  copyFileSync("src/cli/page/page.html", "dist/cli/page.html");
+  writeFileSync("dist/cli/page.css", STYLES.map((name) => readFileSync(`src/cli/page/${name}.css`, "utf8")).join(""));
 }

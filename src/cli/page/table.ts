@@ -7,7 +7,7 @@ import { localText } from "../records/time.js";
 import { writeCondition } from "../records/where.js";
 import { byId, element } from "./elements.js";
 
-/** As `.row` in page.css. */
+/** As `.row` in table.css. */
 const ROW_HEIGHT = 24;
 const SPARE_ROWS = 10;
 const MOST_PAIRS = 16;
