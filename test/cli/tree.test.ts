@@ -30,6 +30,12 @@ test("a trace holds the requests of several services, even under one request id"
   expect(outline(stdout)).toEqual(["trace t1", "├─ /shop  [shop] r", "├─ /stock  [stock] r", "└─ info sent"]);
 });
 
+test("a request starts with its first record, even if its last was written late", async () => {
+  const request = { "request.id": "r" };
+  const input = line(0, "hello", request) + line(58, "request completed", { ...request, duration_ms: 50 });
+  expect((await logvine(["tree"], input)).stdout).toMatch(/^2026-12-20 10:00:00.000 .*\n■{24} {2}50.0 ms/);
+});
+
 test("aborted and unfinished work is marked", async () => {
   const begin = { "interval.id": "a", "interval.name": "job", "interval.phase": "begin", file: "a.csv" };
   const input = line(0, "job started", begin) + line(9, "request completed", { "request.id": "r", outcome: "aborted" });

@@ -16,6 +16,7 @@ import {
 
 // An interval nested deeper, or in a cycle, goes straight under its request.
 const DEEPEST = 64;
+const LONGEST_LAG_MILLISECONDS = 100;
 
 /** A trace, request or interval. */
 export interface Span {
@@ -67,7 +68,11 @@ function measure(span: Span): void {
   const duration = durationOf(span.ending);
   if (Number.isNaN(span.ending.time)) return;
   span.end = span.ending.time;
-  if (duration !== undefined) span.start = span.end - duration;
+  if (duration === undefined) return;
+  // The last record is written a moment after its duration was taken, which must not push the span past its first.
+  const lag = span.end - duration - span.start;
+  if (lag > 0 && lag <= LONGEST_LAG_MILLISECONDS) span.end -= lag;
+  span.start = span.end - duration;
 }
 
 /** Records grouped into traces, requests and intervals, whatever their order. */
