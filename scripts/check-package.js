@@ -26,6 +26,10 @@ function checkInstall(project, source) {
     }
     console.log(`ok: ${name}, installed from ${source.startsWith("git+") ? "git" : "the tarball"}`);
   }
+  writeFileSync(join(project, "app.log"), run(project, process.execPath, "example.mjs"));
+  if (!run(project, join(project, "node_modules/.bin/logvine"), "report", "app.log", "-o", "-").includes("</html>")) {
+    throw new Error("the installed command wrote no report");
+  }
 }
 
 const folder = mkdtempSync(join(tmpdir(), "logvine-package-"));

@@ -55,6 +55,13 @@ function races(files) {
     filter("user.id=42", ".user.id == 42"),
     filter("duration_ms>100", ".duration_ms > 100"),
     filter("outcome!=ok", '.outcome != "ok"'),
+    // No line can be ruled out by its text, so each is parsed.
+    {
+      ...filter("", '.time >= "2026-12-20T10:20"'),
+      title: "`--since … --json`",
+      ours: ["--since", "2026-12-20T10:20:00Z", "--json"],
+      target: undefined,
+    },
   ];
 }
 

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { multiplex } from "logvine";
+import { ecsFormat, googleCloudFormat } from "logvine/formats";
 import { expect, test, vi } from "vitest";
+import { logvine } from "../cli/support.js";
 import { WRITTEN_AT, writeSample } from "../fixtures/format-1.js";
 import { ROOT } from "../support/child.js";
 import { jsonOutput } from "../support/record.js";
@@ -14,4 +16,25 @@ test("both output paths still write format version 1, byte for byte", () => {
   writeSample(direct.handler);
   writeSample(multiplex(throughEvents.handler));
   expect([direct.text, throughEvents.text]).toEqual(Array(2).fill(readFileSync(SAMPLE, "utf8")));
+});
+
+test.each([SAMPLE, `${SAMPLE}.gz`])("the command reads every record of %s", async (path) => {
+  expect(await logvine([path, "--json"])).toMatchObject({
+    stdout: readFileSync(SAMPLE, "utf8"),
+    stderr: "",
+    status: 0,
+  });
+  expect(JSON.parse((await logvine(["stats", path, "--json"])).stdout)).toMatchObject({
+    records: 8,
+    routes: [{ name: "POST /orders/:id", errors: 1 }],
+    intervals: [{ name: "charge", duration_ms: { max: 12.5 } }],
+  });
+});
+
+test.each([ecsFormat, googleCloudFormat])("the command filters the same records written by %o", async (format) => {
+  const output = jsonOutput({ format: format() });
+  writeSample(output.handler);
+  const { stdout } = await logvine(["--level", "error", "--where", "request.id=7f3a", "--since", "1h"], output.text);
+  expect(stdout).toMatch(/^(?:.*\n)?\S+ ERROR .*request completed.*declined/s);
+  expect(stdout).not.toContain("charge completed");
 });
