@@ -12,6 +12,8 @@ export interface Encoded {
 /** A field's name, with everything that is worth working out only once. */
 export interface Key {
   readonly name: string;
+  /** What privacy rules see. It differs from `name` when that was numbered to tell repeats apart. */
+  readonly givenName: string;
   readonly credential: boolean;
   /** Names the trace context, which no policy hides. */
   readonly trace: boolean;

@@ -34,6 +34,14 @@ function kindOf(value: unknown): "error" | "fields" | "text" {
   }
 }
 
+function holdsOtherError(metadata: unknown, error: unknown): boolean {
+  try {
+    return kindOf(metadata) === "error" || ((metadata as { error?: unknown } | undefined)?.error ?? error) !== error;
+  } catch {
+    return false;
+  }
+}
+
 export function readCall(severity: number, first: unknown, second: unknown, rest: readonly unknown[]): Call {
   let message = evaluate(first, "a lazy message");
   let metadata = evaluate(second, "lazy metadata");
@@ -45,7 +53,7 @@ export function readCall(severity: number, first: unknown, second: unknown, rest
   if (kind !== "text" && secondIsText) [message, metadata] = [metadata, message];
   else if (kind === "error") {
     extra.error = message;
-    if (kindOf(metadata) === "error") {
+    if (holdsOtherError(metadata, message)) {
       args.unshift(metadata);
       metadata = undefined;
     }

@@ -14,7 +14,8 @@ export function isCredentialName(name: string): boolean {
 }
 
 const URL_IN_TEXT = /:\/\/[^\s"<>]+/g;
-const USER_INFO = /^([a-z0-9+.-]*:\/\/)[^/?#]*@/i;
+// The first form is a password with an unescaped `/`, `?` or `#`, which is often why there is an error at all.
+const USER_INFO = /^([a-z0-9+.-]*:\/\/)(?:[^/?#:@[]*:(?!\d*[/?#])[^@/?#]*[/?#][^@]*|[^/?#]*)@/i;
 const PARAMETER = /([?&#;])([^=?&#;]*)=[^&#]*/g;
 const SIGNED_URL_PARAMETER = /^(?:key|sig|code|auth)$|signature$/i;
 

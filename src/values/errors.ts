@@ -20,6 +20,8 @@ export interface ErrorWalker {
   frame: Frame | undefined;
   value(value: unknown, thrown: boolean): Value | undefined;
   text(text: string): string;
+  /** Holds what was captured earlier to the limits of this record. */
+  snapshot(value: Value): Value;
   property(owner: object, name: string, thrown: boolean): Value | undefined;
   fields(source: object, skipped: readonly string[]): readonly Field[];
   list(source: Iterable<unknown>, size: number, most: number, thrown: boolean): Value;
@@ -107,7 +109,8 @@ export function captureError(error: object, walker: ErrorWalker, contents?: Valu
   const outerFrame = walker.frame;
   const origin = originOf(error, outerFrame ?? currentFrame());
 
-  add(fields, "type", walker.text(errorType(error)), true);
+  const type = errorType(error);
+  add(fields, "type", walker.text(type), true);
   addText(fields, error, walker, http === undefined ? cleanUrl : bareUrl);
   add(fields, "code", walker.property(error, "code", false), isError(error));
   walker.frame = origin ?? outerFrame;
@@ -117,9 +120,12 @@ export function captureError(error: object, walker: ErrorWalker, contents?: Valu
     else fields.push(...ownFields(error, walker));
     // A client may give its response, body and all, as the cause.
     if (http === undefined || isError(Object(read(error, "cause")))) {
-      add(fields, "cause", walker.property(error, "cause", false), false);
+      const cause = walker.property(error, "cause", false);
+      add(fields, "cause", typeof cause === "string" ? cleanUrlsIn(cause, cleanUrl) : cause, false);
     }
-    const members = read(error, "errors");
+    // When both a block and its `using` fail, the two errors hide in fields that are not enumerable.
+    const members =
+      type === "SuppressedError" ? [read(error, "suppressed"), read(error, "error")] : read(error, "errors");
     const errors = Array.isArray(members)
       ? walker.list(members, members.length, Math.min(MOST_MEMBERS, walker.limits.entries), false)
       : walker.value(members, false);
@@ -128,7 +134,8 @@ export function captureError(error: object, walker: ErrorWalker, contents?: Valu
     walker.frame = outerFrame;
   }
   if (origin !== undefined && walker.scope !== undefined) {
-    add(fields, "scope", fieldsBeyond(origin.logger._scope, walker.scope), false);
+    const beyond = fieldsBeyond(origin.logger._scope, walker.scope);
+    add(fields, "scope", beyond && walker.snapshot(beyond), false);
   }
   return { kind: "error", fields, thrown: error };
 }

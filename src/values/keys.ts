@@ -17,6 +17,7 @@ const cache = new Map<string, Key>();
 function makeKey(name: string): Key {
   const key: Key = {
     name,
+    givenName: name,
     credential: isCredentialName(name),
     trace: TRACE_KEYS.includes(name),
     reserved: RESERVED.has(name),

@@ -20,7 +20,7 @@ import { FORMAT, type Formatter, PRIVACY, TEMPLATE } from "./tags.js";
 
 const STRICTNESS: readonly PrivacyLevel[] = ["public", "hash", "private", "secret"];
 const TRACE_VALUE = /^(?:[0-9a-f]{2}|[0-9a-f]{16}|[0-9a-f]{32})$/;
-const STACK_FRAME = /^\s+at .*[\d)]$/;
+const STACK_FRAME = /^\s+at .*(?::\d+:\d+\)?|\((?:<anonymous>|native|index \d+)\))$/;
 const ERROR_KEYS = ["type", "stack", "code", "cause", "errors", "scope"];
 const MOST_FRAMES = 200;
 const ITEM_KEY = keyOf(ITEM);
@@ -50,7 +50,7 @@ export function maskFields(fields: readonly Field[], view: View, parents = "", o
     if (scalar && rule === undefined && !key.credential && open && !hasPatterns) continue;
     if (key.trace && parents === "" && typeof value === "string" && TRACE_VALUE.test(value)) continue;
 
-    const path = hasRules && !scalar ? `${parents}.${key.name}` : ".";
+    const path = hasRules && !scalar ? `${parents}.${key.givenName}` : ".";
     const masked = maskValue(value, view, path, rule, key.credential, open || (generated && scalar));
     if (masked === value) continue;
     copy ??= fields.slice();
@@ -149,11 +149,11 @@ function maskList(
 /** A stack repeats the message, so when that is masked the stack is rebuilt from its frames. */
 function maskError(error: ErrorValue, view: View, path: string, open: boolean): Value {
   let fields = maskFields(error.fields, view, path, open);
-  if (fields === error.fields) return error;
+  if (fields === error.fields && open) return error;
   const message = fieldValue(error.fields, "message");
   const shown = fieldValue(fields, "message") ?? "";
   const stack = error.fields.find((field) => field.key.name === "stack");
-  if (shown !== message && stack !== undefined) {
+  if ((shown !== message || !open) && stack !== undefined) {
     const frames = String(stack.value)
       .split("\n")
       .filter((line) => STACK_FRAME.test(line))

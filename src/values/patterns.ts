@@ -18,7 +18,7 @@ export interface Span {
 const aRegExp: Check = [(value) => value instanceof RegExp, "a RegExp"];
 
 // A limit may cut a token so that it no longer matches, so this much before the cut is never shown.
-const CUT_MARGIN = 2048;
+const CUT_MARGIN = 4096;
 
 export function checkPattern(pattern: RegExp | PrivacyPattern, owner: string): PrivacyPattern {
   check(owner, pattern, [isObject, "a RegExp or { match, as, when }"]);
@@ -57,12 +57,7 @@ export function findSpans(text: string, patterns: readonly Pattern[]): Span[] {
     }
   }
   const cut = cutIndex(text);
-  if (cut < text.length) {
-    const margin = text.slice(Math.max(0, cut - CUT_MARGIN), cut);
-    // The last word, and with it any groups of digits before it.
-    const length = /^\S*[\d\s-]*/.exec([...margin].reverse().join(""))?.[0].length ?? 0;
-    if (length > 0) found.push({ start: cut - length, end: cut, as: "secret" });
-  }
+  if (cut > 0 && cut < text.length) found.push({ start: Math.max(0, cut - CUT_MARGIN), end: cut, as: "secret" });
 
   const spans: Span[] = [];
   for (const span of found.sort((left, right) => left.start - right.start)) {

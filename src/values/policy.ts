@@ -110,7 +110,7 @@ export function marksOnly(view: View, reveal: boolean): View {
 /** What the first rule that applies says of `key`. `parents` is its path so far, as `.user.address`. */
 export function ruleFor(view: View, key: Key, parents: string): PrivacyLevel | undefined {
   if (key.policy !== view.policy) {
-    const candidates = candidatesFor(key.name, view.policy.rules);
+    const candidates = candidatesFor(key.givenName, view.policy.rules);
     key.verdict = candidates.length === 0 ? undefined : candidates;
     key.policy = view.policy;
   }

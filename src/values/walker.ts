@@ -90,6 +90,26 @@ export class Walker implements ErrorWalker {
     return { kind: "list", items };
   }
 
+  snapshot(value: Value, depth = this.ancestors?.length ?? 0): Value {
+    if (typeof value !== "object" || value === null) return typeof value === "string" ? this.text(value) : value;
+    if (value.kind === "tagged") {
+      const inner = this.snapshot(value.value, depth);
+      // A template without its list of values cannot be joined.
+      return value.attribute === TEMPLATE && typeof inner === "string" ? inner : { ...value, value: inner };
+    }
+    if (depth >= this.limits.depth) return TOO_DEEP;
+    if (this.budget <= 0) return TRUNCATED;
+    if (value.kind === "list") {
+      this.budget -= 2 * value.items.length;
+      return { kind: "list", items: value.items.map((item) => this.snapshot(item, depth + 1)) };
+    }
+    const fields = value.fields.map(({ key, value: inner, generated }) => {
+      this.budget -= key.name.length + 4;
+      return makeField(key, this.snapshot(inner, depth + 1), generated);
+    });
+    return { ...value, fields };
+  }
+
   private primitive(value: unknown): Value {
     if (typeof value === "string") return this.text(value);
     if (typeof value === "number" || typeof value === "boolean" || value === null) return value;
@@ -167,6 +187,7 @@ export class Walker implements ErrorWalker {
 
     const ancestors = this.ancestors as object[];
     if (ancestors.length >= this.limits.depth) return TOO_DEEP;
+    if (ancestors.length > 0 && this.budget <= 0) return TRUNCATED;
     ancestors.push(value);
     const result = this.content(content, thrown);
     ancestors.pop();
@@ -198,8 +219,8 @@ export class Walker implements ErrorWalker {
       const name = cutText(mapKeyName(rawKey), LONGEST_KEY);
       this.budget -= name.length + 4;
       const value = this.value(raw, false);
-      // Numbering a repeated name must not hide that it names a credential.
-      const key = { ...keyOf(unique(name)), credential: keyOf(name).credential };
+      const numbered = unique(name);
+      const key = numbered === name ? keyOf(name) : { ...keyOf(name), name: numbered, encoded: undefined };
       if (value !== undefined) fields.push(makeField(key, value, false));
     }
     return { kind: "object", fields };

@@ -194,6 +194,14 @@ test("while another process holds the lock, lines go on into the old file", asyn
   expect(messages()).toEqual([["a", "b"]]);
 });
 
+test("behind a symbolic link, the target is rotated and the link stays", async () => {
+  const { path, messages } = place();
+  const link = join(scratchFolder(), "link.log");
+  fs.symlinkSync(path, link);
+  await logAll({ path: link, rotate: { maxBytes: 1 } }, "a", "b");
+  expect([messages(), fs.realpathSync(link)]).toEqual([[["a"], ["b"]], fs.realpathSync(path)]);
+});
+
 test("rotation options that cannot work are refused", () => {
   expect(() => fileHandler({ path: place().path, rotate: { gzip: true } })).toThrow('"rotate" never rotates');
   expect(() => fileHandler({ path: place().path, rotate: { maxBytes: "10m" } })).toThrow(

@@ -1,5 +1,6 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { flush, Logger } from "logvine";
@@ -9,7 +10,7 @@ import { captureLogs, checkHandler } from "logvine/testing";
 import { expect, onTestFinished, test } from "vitest";
 import { syslogMessage } from "../../src/formats/syslog.js";
 import { runScript } from "../support/child.js";
-import { tcpReceiver, whenQuiet } from "../support/receivers.js";
+import { restartable, tcpReceiver, whenQuiet } from "../support/receivers.js";
 import { record } from "../support/record.js";
 
 async function udpReceiver() {
@@ -58,6 +59,15 @@ test("TCP reconnects, and what was logged while the receiver was down arrives", 
   await restart();
   await flush();
   await expect.poll(() => frames.map((frame) => frame.split(" ").at(-1))).toEqual(["before", "during"]);
+});
+
+test("a receiver that accepts and hangs up is reported, and swallows no record in silence", async () => {
+  const { port } = await restartable(createServer((socket) => setTimeout(() => socket.destroy(), 5)));
+  const handler = syslogHandler({ protocol: "tcp", port, flushTimeoutMs: 500 });
+  const { failures } = record({ handler });
+  Logger.current.info("test");
+  await handler.close();
+  expect([handler.dropped, failures[0].message]).toEqual([1, expect.stringContaining("cannot reach syslog")]);
 });
 
 test("any record is one message in the grammar of RFC 5424, within its size", () => {

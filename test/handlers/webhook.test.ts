@@ -119,6 +119,17 @@ test.each(["dead", "silent"])("flush and shutdown settle when the receiver is %s
   expect([handler.dropped, reports().at(-1)]).toEqual([2, expect.stringContaining("lost 2 records")]);
 });
 
+test("a flush that ran out of time does not stop a later close from trying", async () => {
+  const { receiver, handler } = await connected({ flushTimeoutMs: 400 });
+  receiver.kill();
+  logAll(["a"]);
+  await flush();
+  await receiver.restart();
+  logAll(["b"]);
+  await handler.close();
+  expect(receiver.messages()).toEqual(["a", "b"]);
+});
+
 test("delivery needs no clock under fake timers", async () => {
   const { receiver } = await connected({ intervalMs: 60_000 });
   vi.useFakeTimers({ toFake: ["setTimeout", "Date"] });

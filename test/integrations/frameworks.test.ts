@@ -66,8 +66,10 @@ describe.each([
   test("a middleware that calls back in another request's scope passes none of it on", async () => {
     const output = record();
     const query = pool();
-    const url = await serve(createServer(express().use(expressLogger(), (_, __, next) => query(next), answer)));
-    for (const id of "abc") await fetch(url, json(id));
+    const app = express().use(expressLogger(), (_, __, next) => query(next));
+    app.param("id", (_, __, next) => query(next));
+    const url = await serve(createServer(app.all("/:id", answer)));
+    for (const id of "abc") await fetch(`${url}/${id}`, json(id));
     expect(inRoute(output).map((one) => one["request.id"])).toEqual([..."abc"]);
   });
 
@@ -119,7 +121,8 @@ test("Fastify's request.log goes through the scope, with route levels and serial
   const output = record();
   const query = pool();
   const app = fastify({ loggerInstance: fastifyLogger() }).register(fastifyPlugin());
-  app.addHook("onRequest", (_request, _reply, next) => query(next));
+  for (const hook of ["onRequest", "preValidation", "preHandler"])
+    app.addHook(hook, (_request, _reply, next) => query(next));
   const route = { logLevel: "debug", logSerializers: { user: (user) => user.id } };
   app.post("/", route, (request, reply) => {
     Logger.current.info("current");
@@ -141,6 +144,20 @@ test("Fastify's request.log goes through the scope, with route levels and serial
     error: { type: "Error" },
   });
   expect(output.text).not.toMatch(/hidden|reqId/);
+});
+
+test("only Fastify's own request lines are left out, and its line for a 404 loses the query", async () => {
+  const output = record();
+  const app = fastify({ loggerInstance: fastifyLogger() }).register(fastifyPlugin());
+  app.log.error({ who: "upstream" }, "request errored");
+  await app.inject("/nope?token=CANARY");
+  app.log.error({ who: "upstream" }, "request errored");
+  expect(output.messages).toEqual([
+    "request errored",
+    "Route GET:/nope not found",
+    "request completed",
+    "request errored",
+  ]);
 });
 
 test("Fastify's inject and Hono's request helper complete without a socket or a reader", async () => {

@@ -49,8 +49,8 @@ test("a form is masked by key", async () => {
     method: "POST",
     headers: { "content-type": "application/x-www-form-urlencoded" },
   });
-  logFetch(request, undefined, { curl: true, body: "user=a&client_secret=CANARY" });
-  expect((await wordsOf(output.last.curl)).at(-1)).toBe("user=a&client_secret=%3Csecret%3E");
+  logFetch(request, undefined, { curl: true, body: "user=a&user=b&client_secret=CANARY" });
+  expect((await wordsOf(output.last.curl)).at(-1)).toBe("user=a&user=b&client_secret=%3Csecret%3E");
 });
 
 test("any header value reaches curl as one word, unchanged", async () => {

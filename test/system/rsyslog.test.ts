@@ -88,6 +88,8 @@ describe.each(["udp", "tcp", "tls"])("rsyslog over %s", (protocol) => {
   test("killed and restarted under load, it misses only what was on its way", async () => {
     const { options, read, kill, launch } = await rsyslog(protocol);
     const { failures } = record({ handler: syslogHandler(options) });
+    Logger.current.info("connected");
+    await flush();
     let noticed = Number.POSITIVE_INFINITY;
     for (let index = 0; index < 900; index++) {
       Logger.current.info(`${index}`);

@@ -90,6 +90,36 @@ test("error.scope holds what the throwing scope had beyond the logging one, mask
   ]);
 });
 
+test.each([
+  ["the last one", 3000, (errors) => errors.at(-1)],
+  ["all the others", 40, (errors) => errors],
+])("errors whose scopes each hold %s stay within the limits", (_, count, pick) => {
+  const errors: unknown[] = [];
+  while (errors.length < count) errors.push(thrownBy(() => throwIn({ earlier: pick(errors) }, new Error("down"))));
+  const text = JSON.stringify(written({ error: errors.at(-1) }));
+  expect(text).toMatch(/^{"error":{"type":"Error","message":"down".*<truncated/);
+  expect(text).not.toContain("}".repeat(18));
+});
+
+test("both errors of a failed block and its failed disposal are kept", () => {
+  const hidden = {
+    name: { value: "SuppressedError" },
+    suppressed: { value: new Error("block") },
+    error: { value: new Error("dispose") },
+  };
+  const error = Object.defineProperties(new Error("both"), hidden);
+  expect(written({ error }).error.errors).toMatchObject([{ message: "block" }, { message: "dispose" }]);
+});
+
+test.each([
+  ["postgres://me:CAN/ARY@db/shop", "postgres://db/shop"],
+  ["postgres://me:CAN#ARY@db/shop", "postgres://db/shop"],
+  ["https://example.com:8080/@me?to=a@b", "https://example.com:8080/@me?to=a@b"],
+])("%s in an error is written as %s", (url, clean) => {
+  const { error } = written({ error: Object.assign(new Error(url, { cause: url }), { input: url }) });
+  expect([error.message, error.cause, error.input, error.stack.split(/\s/)[1]]).toEqual(Array(4).fill(clean));
+});
+
 test("a wrapped cause keeps the scope that it was thrown in", () => {
   const wrap = () => {
     throw new Error("outer", { cause: thrownBy(() => throwIn({ query: 1 }, new Error("inner"))) });

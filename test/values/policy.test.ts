@@ -40,6 +40,24 @@ test("a key matches at any depth, in any case, and inside a dotted name", () => 
   expect(under(hiding("email"), fields(1))).toEqual(fields("<private>"));
 });
 
+test("a rule reaches every repeat of a name", () => {
+  const query = new URLSearchParams("email=a&email=b&token=c&token=d");
+  expect(Object.values(under(hiding("email"), { query }).query)).toEqual([
+    "<private>",
+    "<private>",
+    "<secret>",
+    "<secret>",
+  ]);
+});
+
+test("a stack loses a message that was replaced after it was taken", () => {
+  for (const message of [404, "other"]) {
+    const error = new Error("Ada\n  at Ada street 12");
+    Object.assign(error, { stack: `${error.stack}`, message });
+    expect(under({ unmarked: "private" }, { error }).error.stack).not.toContain("Ada");
+  }
+});
+
 test("a wildcard stands for one name or part of one, and a path passes over arrays", () => {
   const fields = (value) => ({
     iban: 1,
@@ -153,8 +171,11 @@ test("a pattern reaches across a template's parts, into keys, and under a public
 
 test("a token that a limit cuts in two is not shown in part", () => {
   for (let string = 5; string < 30; string++) {
-    const options = { privacy: { patterns: [/sk_\w{12}/, patterns.cardNumber] }, limits: { string } };
-    const fields = written({ a: "key sk_QQQQQQQQQQQQ and more text", b: "card 4444 3333 2222 1111 and more" }, options);
+    const options = { privacy: { patterns: [/sk_\w{12}/, /BEGIN.*END/, patterns.cardNumber] }, limits: { string } };
+    const fields = written(
+      { a: "key sk_QQQQQQQQQQQQ and more text", b: "card 4444 3333 2222 1111 and more", c: "BEGIN Q Q Q Q Q END" },
+      options,
+    );
     expect(JSON.stringify(fields)).not.toMatch(/Q|444/);
   }
 });

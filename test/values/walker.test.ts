@@ -161,6 +161,7 @@ test.each([
   [["failed", failure], { message: "failed", error: { message: "no" } }],
   [[failure], { message: "no", error: { type: "Error" } }],
   [[failure, { a: 1 }], { message: "no", a: 1, error: { type: "Error" } }],
+  [[failure, { error: "other" }], { error: { message: "no" }, args: [{ error: "other" }] }],
   [[failure, "failed"], { message: "failed", error: { message: "no" } }],
   [[{ a: 1, err: failure }, "failed"], { message: "failed", a: 1, err: { message: "no" } }],
   [[{ a: 1 }], { message: "", a: 1 }],

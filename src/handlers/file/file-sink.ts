@@ -1,3 +1,4 @@
+import { lstatSync, realpathSync } from "node:fs";
 import type { Sink } from "../sink.js";
 import { LogFile } from "./log-file.js";
 import type { RotateOptions } from "./options.js";
@@ -9,7 +10,7 @@ const clock = performance;
 
 /** Keeps writing to a path while the file there is rotated, moved or deleted. */
 export class FileSink implements Sink {
-  readonly name: string;
+  name: string;
   readonly #mode: number;
   readonly #rotation: Rotation | undefined;
   #file: LogFile | undefined;
@@ -24,7 +25,10 @@ export class FileSink implements Sink {
       this.#release();
       throw new TypeError(`logvine: cannot rotate ${path}, which is not a regular file`);
     }
-    this.#rotation = rotate && new Rotation(path, { ...rotate });
+    // Rotating a symbolic link would move the link, and leave its target behind.
+    if (rotate !== undefined && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink())
+      this.name = realpathSync(path);
+    this.#rotation = rotate && new Rotation(this.name, { ...rotate });
     if (rotate?.onStart && file.size > 0 && this.#rotation?.rotate(file)) this.#open();
   }
 

@@ -11,6 +11,7 @@ import { type DeliveryHandler, type DeliveryOptions, Refusal, type Transport } f
 
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 10_000;
+const JUST_NOW_MS = 100;
 const LARGEST_BATCH_BYTES = 1024 * 1024;
 
 /** The queues that hold records. Our timers keep no process open, so these get a last chance at its end. */
@@ -44,7 +45,7 @@ class DeliveryQueue {
   /** The kinds of trouble reported since things last went well. */
   readonly #reported = new Set<string>();
   #listener: ErrorListener | undefined;
-  #timedOut = false;
+  #timedOutAt = Number.NEGATIVE_INFINITY;
 
   constructor(transport: Transport, options: DeliveryOptions) {
     this.#transport = transport;
@@ -63,7 +64,10 @@ class DeliveryQueue {
 
   #add(event: LogEvent): void {
     const { maxRecords = 10_000, maxBytes = 16 * 1024 * 1024 } = this.#options;
-    if (!state.reporting) this.#listener = activeListener();
+    if (!state.reporting) {
+      this.#listener = activeListener();
+      this.#timedOutAt = Number.NEGATIVE_INFINITY;
+    }
     const record = this.#records.length < maxRecords ? this.#transport.encode(event) : undefined;
     if (record === undefined || this.#bytes + record.length > maxBytes) this.#drop(1, "full", "its queue is full");
     else if (this.#running || !this.#transport.sendNow?.(record)) this.#push(record);
@@ -149,7 +153,6 @@ class DeliveryQueue {
 
   #delivered(count: number): void {
     const lost = this.#unannounced;
-    this.#timedOut = false;
     this.#reported.delete("down");
     // The receiver hears of a gap once the backlog is through, so a long overload makes one notice.
     if (lost > 0 && count === this.#records.length) {
@@ -194,16 +197,17 @@ class DeliveryQueue {
     });
     this.#flushes.set(done, this.#settled + this.#records.length);
     this.#wake?.();
-    this.#timedOut = !(await settlesWithin(flushTimeoutMs, delivered));
+    const inTime = await settlesWithin(flushTimeoutMs, delivered);
     this.#flushes.delete(done);
-    if (this.#timedOut) {
+    if (!inTime) {
+      this.#timedOutAt = performance.now();
       this.#report(`${this.#records.length} records still wait for ${this.#transport.name} after ${flushTimeoutMs} ms`);
     }
   }
 
   async close(): Promise<void> {
     // `shutdown` flushes first, and must not wait out the deadline twice.
-    if (!this.#timedOut) await this.#flush();
+    if (!(performance.now() - this.#timedOutAt < JUST_NOW_MS)) await this.#flush();
     this.#giveUp("it did not take them in time");
     await this.#transport.disconnect?.();
   }
@@ -225,7 +229,6 @@ class DeliveryQueue {
 
   #rest(): void {
     this.#running = false;
-    this.#timedOut = false;
     busy.delete(this);
     cancelAtExit(this.#giveUpAtExit);
   }

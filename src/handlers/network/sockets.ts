@@ -11,6 +11,8 @@ import { Refusal, type Transport } from "./transport.js";
 type Sender = Required<Pick<Transport, "send" | "disconnect">>;
 
 const GOODBYE_MS = 500;
+// A proxy with nothing behind it, or a server that refuses our certificate, hangs up only after accepting.
+const PROBATION_MS = 200;
 
 /** TCP, or TLS when `tls` is given. It connects on demand, and again after any failure. */
 export function streamSender(host: string, port: number, tls: ConnectionOptions | undefined): Sender {
@@ -26,6 +28,12 @@ export function streamSender(host: string, port: number, tls: ConnectionOptions 
 
   return {
     async send(batch, signal) {
+      const broken = current?.errored;
+      if (broken) {
+        // It broke between writes. Failing once gets that reported, as records may have gone with it.
+        current = undefined;
+        throw broken;
+      }
       const fresh = current === undefined || current.destroyed;
       const socket = fresh ? open() : (current as Socket);
       current = socket;
@@ -33,9 +41,16 @@ export function streamSender(host: string, port: number, tls: ConnectionOptions 
       signal.addEventListener("abort", abort);
       try {
         socket.ref();
-        if (fresh) await once(socket, tls === undefined ? "connect" : "secureConnect");
+        if (fresh) {
+          await once(socket, tls === undefined ? "connect" : "secureConnect");
+          if (await settlesWithin(PROBATION_MS, once(socket, "close"))) throw new Error("it hung up at once");
+        }
         const failure = await new Promise((resolve) => socket.write(Buffer.concat(batch), resolve));
         if (failure || socket.errored) throw failure || socket.errored;
+      } catch (thrown) {
+        socket.destroy();
+        if (current === socket) current = undefined;
+        throw thrown;
       } finally {
         signal.removeEventListener("abort", abort);
         socket.unref();

@@ -57,9 +57,11 @@ function noteRoute(layer: Layer, request: RoutedRequest, scope: RequestScope): v
 }
 
 function wrap(handle: Handle): Handle {
-  return function (request, response, next) {
+  return function handleInScope(request, response, next): unknown {
     const scope = requestScopeOf(request);
     if (scope === undefined) return handle.call(this, request, response, next);
+    // The callback of `app.param` leads here without passing through a layer's `next`.
+    if (!scope.isCurrent()) return scope.run(handleInScope, this, request, response, next);
     if (this.route !== undefined || request.baseUrl) noteRoute(this, request, scope);
     const frame = currentFrame();
     return handle.call(this, request, response, (given) => {

@@ -1,14 +1,30 @@
 import type { FastifyBaseLogger, FastifyPluginCallback, FastifyRequest } from "fastify";
 import { storage } from "../../core/state.js";
+import { isObject } from "../../core/validate.js";
 import { Logger } from "../../index.js";
 import { bareUrl } from "../../values/credentials.js";
 import { openRequestScope, requestScopeOf } from "../http/node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "../http/options.js";
 import { ID_HEADER, type RequestScope } from "../http/request-scope.js";
 import { Facade } from "../interop/facade.js";
+import { watchRoute } from "./routes.js";
 
-// The completion record replaces these lines of Fastify's own.
-const FASTIFY_REQUEST_LINES = ["incoming request", "request completed", "request errored"];
+const REQUEST_LINES: readonly unknown[] = ["incoming request", "request completed", "request errored"];
+
+/** Fastify's own line for a missing route holds the query string. */
+function withoutQuery(args: unknown[]): unknown[] {
+  const [text] = args;
+  return typeof text === "string" && text.startsWith("Route ")
+    ? [text.replace(/\?\S*(?= not found$)/, ""), ...args.slice(1)]
+    : args;
+}
+
+/** The completion record replaces Fastify's own lines for each request. */
+function withoutRequestLines(args: unknown[]): unknown[] | undefined {
+  const [fields, text] = args;
+  const isFastifys = REQUEST_LINES.includes(text) && isObject(fields) && ("req" in fields || "responseTime" in fields);
+  return isFastifys ? undefined : withoutQuery(args);
+}
 
 /** For Fastify's `loggerInstance` option: sends `request.log` and `app.log` through logvine. */
 export function fastifyLogger(): FastifyBaseLogger {
@@ -17,10 +33,9 @@ export function fastifyLogger(): FastifyBaseLogger {
     err: (error: unknown) => error,
     req: ({ method, url }: FastifyRequest) => ({ method, url: bareUrl(String(url)) }),
   };
-  return Object.assign(
-    Facade.over(() => Logger.current),
-    { serializers },
-  );
+  const facade = Facade.over(() => Logger.current);
+  facade.state.family.edit = withoutQuery;
+  return Object.assign(facade, { serializers });
 }
 
 /** Ties `request.log` to its request, wherever it is called from, and leaves the id to the scope. */
@@ -33,20 +48,14 @@ function adopt({ state }: Facade, scope: RequestScope): void {
 export function requestLogger(options: RequestLoggerOptions<FastifyRequest> = {}): FastifyPluginCallback {
   checkRequestOptions("requestLogger()", options);
   const plugin: FastifyPluginCallback = (app, _, done) => {
-    if (app.log instanceof Facade) for (const line of FASTIFY_REQUEST_LINES) app.log.state.muted.add(line);
+    if (app.log instanceof Facade) app.log.state.family.edit = withoutRequestLines;
     app.addHook("onRequest", (request, reply, next) => {
       const scope = openRequestScope(request.raw, reply.raw, request, options);
-      scope.route = request.routeOptions.url;
+      scope.route = watchRoute(request);
       request.id = scope.id;
       reply.header(ID_HEADER, scope.id);
       if (request.log instanceof Facade) adopt(request.log, scope);
       storage.run(scope.frame, next);
-    });
-    // A hook that waited on a pooled connection may have called back in another request's scope.
-    app.addHook("preValidation", (request, _reply, next) => {
-      const scope = requestScopeOf(request.raw);
-      if (scope === undefined || scope.isCurrent()) next();
-      else scope.run(next);
     });
     app.addHook("onError", (request, _reply, error, next) => {
       requestScopeOf(request.raw)?.fail(error);

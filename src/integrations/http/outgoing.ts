@@ -45,7 +45,7 @@ function parseBody(body: unknown, request: Request): unknown {
 function pairsOf(tagged: Value | undefined): [string, string][] {
   const value = untagged(tagged ?? null);
   return typeof value === "object" && value?.kind === "object"
-    ? value.fields.map((field) => [field.key.name, toText(field.value)])
+    ? value.fields.map((field) => [field.key.givenName, toText(field.value)])
     : [];
 }
 

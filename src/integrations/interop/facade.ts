@@ -43,8 +43,8 @@ export interface FacadeState {
   readonly parent: FacadeState | undefined;
   serializers: NonNullable<PinoChildOptions["serializers"]>;
   prefix: string;
-  /** Messages to leave out, shared with every child. */
-  readonly muted: Set<unknown>;
+  /** Shared with every child. `edit` changes a call's arguments, or returns undefined to leave the call out. */
+  readonly family: { edit?: (args: unknown[]) => unknown[] | undefined };
 }
 
 export const PINO_LEVELS: Readonly<Record<Level, "trace" | "debug" | "info" | "warn" | "error" | "fatal">> = {
@@ -104,7 +104,7 @@ export class Facade implements PinoFacade {
       parent: undefined,
       serializers: {},
       prefix: "",
-      muted: new Set(),
+      family: {},
     });
   }
 
@@ -165,9 +165,10 @@ export class Facade implements PinoFacade {
     return this.#logger as Logger;
   }
 
-  #log(level: Level, args: unknown[]): void {
+  #log(level: Level, given: unknown[]): void {
     const { state } = this;
-    if (state.muted.has(args[1])) return;
+    const args = state.family.edit === undefined ? given : state.family.edit(given);
+    if (args === undefined) return;
     const logger = this.#resolve();
     if (!logger.isEnabled(level)) return;
     const [first] = args;
