@@ -7,6 +7,8 @@ import autocannon from "autocannon";
 import { against, countLines, inScratchFolder, mebibytes, median, table, whole } from "../support.js";
 
 const CONNECTIONS = 32;
+const TURNS_A_ROUND = 4;
+const LOGGERS = ["none", "logvine", "pino"];
 
 function withServer(framework, logger, drive) {
   return inScratchFolder(async (folder) => {
@@ -22,9 +24,9 @@ function withServer(framework, logger, drive) {
     try {
       const result = await drive(`http://127.0.0.1:${(await answer()).port}/orders/42?from=bench`, status);
       const { served } = await status();
-      // The requests in flight when the generator stops may or may not get a completion record.
-      const missing = logger === "none" ? 0 : 2 * served - countLines(path);
-      if (Math.abs(missing) > 2 * CONNECTIONS) throw new Error(`${framework}, ${logger}: ${missing} lines missing`);
+      // A request that the generator abandons when it stops may have only its completion record.
+      const extra = logger === "none" ? 0 : countLines(path) - 2 * served;
+      if (extra < 0 || extra > served / 100) throw new Error(`${framework}, ${logger}: ${extra} lines too many`);
       return result;
     } finally {
       child.disconnect();
@@ -44,22 +46,27 @@ async function requestsASecond(url, seconds) {
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
 }
 
-async function compare(framework, rounds) {
+/** All three servers stay up and take turns of one second, so that a slow spell of the machine falls on all. */
+async function takeTurns(framework, turns, urls = {}) {
+  const next = LOGGERS.find((logger) => !(logger in urls));
+  if (next !== undefined) return withServer(framework, next, (url) => takeTurns(framework, turns, { ...urls, [next]: url }));
+  for (const logger of LOGGERS) await requestsASecond(urls[logger], 3);
   const results = [];
-  for (let round = 0; round < rounds; round++) {
+  while (results.length < turns) {
     const rates = {};
-    for (const logger of ["none", "logvine", "pino"]) {
-      rates[logger] = await withServer(framework, logger, (url) =>
-        requestsASecond(url, 2).then(() => requestsASecond(url, 3)),
-      );
-    }
+    for (const logger of LOGGERS) rates[logger] = await requestsASecond(urls[logger], 1);
     results.push(rates);
   }
+  return results;
+}
+
+async function compare(framework, rounds) {
+  const results = await takeTurns(framework, TURNS_A_ROUND * rounds);
   const over = (pick) => median(results.map(pick));
   const added = (name) => over((rates) => 1e6 / rates[name] - 1e6 / rates.none);
   return [
     framework === "express" ? "Express" : "Fastify",
-    ...["none", "logvine", "pino"].map((name) => whole(over((rates) => rates[name]))),
+    ...LOGGERS.map((name) => whole(over((rates) => rates[name]))),
     against(
       over((rates) => rates.logvine / rates.pino),
       1,

@@ -21,6 +21,8 @@ export interface Key {
   readonly reserved: boolean;
   /** An object moves integer keys to the front, so these do not keep their place in an event. */
   readonly integer: boolean;
+  /** One of 30 bits, by the name. Keys whose bits differ are different, which spares comparing names. */
+  readonly bit: number;
   encoded: Encoded | undefined;
   /** The privacy policy that `verdict` was worked out for. */
   policy: object | undefined;
@@ -66,10 +68,18 @@ export interface FieldSet {
   readonly fields: readonly Field[];
   /** A set whose fields are the first of these, so that its encoding can be reused. */
   readonly prefix: FieldSet | undefined;
+  /** The bits of its keys. */
+  readonly bits: number;
   encoded: Encoded | undefined;
 }
 
 export const NO_FIELDS: readonly Field[] = [];
+
+export function bitsOf(fields: readonly Field[]): number {
+  let bits = 0;
+  for (let index = 0; index < fields.length; index++) bits |= (fields[index] as Field).key.bit;
+  return bits;
+}
 
 export function indexOfField(fields: readonly Field[], name: string): number {
   for (let index = 0; index < fields.length; index++) {
@@ -92,8 +102,9 @@ export function mergeFields(outer: readonly Field[], inner: readonly Field[]): r
   if (outer.length === 0) return inner;
   if (inner.length === 0) return outer;
   const merged = outer.slice();
+  const bits = bitsOf(outer);
   for (const field of inner) {
-    const index = indexOfField(outer, field.key.name);
+    const index = (bits & field.key.bit) === 0 ? -1 : indexOfField(outer, field.key.name);
     if (index < 0) merged.push(field);
     else merged[index] = field;
   }

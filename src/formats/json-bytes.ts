@@ -5,7 +5,7 @@
  * Every function takes a position and returns the next one. `NO_ROOM` is beyond any buffer, so once a
  * step gives up, each later step does too and no caller has to check.
  */
-import { type Encoded, type Field, type FieldSet, indexOfField, type Key, type Value } from "../core/fields.js";
+import { bitsOf, type Encoded, type Field, type FieldSet, indexOfField, type Key, type Value } from "../core/fields.js";
 import { LEVELS } from "../core/levels.js";
 import type { Entry } from "../core/model.js";
 import { toJsonText } from "../core/text.js";
@@ -44,6 +44,15 @@ function remember({ view }: Output, start: number, end: number): Encoded | undef
   for (let position = start; position < end; position += 8) words.push(view.getFloat64(position, true));
   return { words, length: end - start };
 }
+
+function encodeWord(text: string): Encoded {
+  const bytes = new TextEncoder().encode(text.padEnd(8));
+  return { words: [new DataView(bytes.buffer, bytes.byteOffset).getFloat64(0, true)], length: text.length };
+}
+
+const TRUE = encodeWord("true");
+const FALSE = encodeWord("false");
+const NULL = encodeWord("null");
 
 function copy(output: Output, position: number, { words, length }: Encoded): number {
   if (position + length > output.limit) return NO_ROOM;
@@ -120,26 +129,40 @@ function writeString(output: Output, start: number, text: string): number {
   return start + length + 2;
 }
 
+function writeDigits({ bytes }: Output, position: number, value: number): number {
+  let end = position + 1;
+  for (let next = 10; next <= value; next *= 10) end++;
+  for (let index = end - 1, rest = value | 0; index >= position; index--) {
+    const higher = (rest / 10) | 0;
+    bytes[index] = 0x30 + rest - 10 * higher;
+    rest = higher;
+  }
+  return end;
+}
+
 function writeNumber(output: Output, position: number, value: number): number {
   if (position > output.limit) return NO_ROOM;
-  if ((value | 0) !== value || value < 0) {
-    return writeAscii(output, position, Number.isFinite(value) ? `${value}` : `"${value}"`);
-  }
-  let end = position + 1;
-  for (let rest = value | 0; rest >= 10; rest = (rest / 10) | 0) end++;
-  const { bytes } = output;
-  for (let index = end - 1, rest = value | 0; index >= position; index--, rest = (rest / 10) | 0) {
-    bytes[index] = 0x30 + (rest % 10);
-  }
+  if (value >= 0 && value < 1e9 && (value | 0) === value) return writeDigits(output, position, value | 0);
+  // Prices and durations. So few digits are the shortest that give the number back, as `String` would choose.
+  const thousandths = value > 0 && value < 1e6 ? (value * 1000 + 0.5) | 0 : 0;
+  if (thousandths / 1000 !== value) return writeAscii(output, position, Number.isFinite(value) ? `${value}` : `"${value}"`);
+  const point = writeDigits(output, position, value | 0);
+  let end = writeDigits(output, point, 1000 + (thousandths % 1000));
+  output.bytes[point] = 0x2e;
+  while (output.bytes[end - 1] === 0x30) end--;
   return end;
 }
 
 function writeValue(output: Output, start: number, value: Value): number {
   if (typeof value === "string") return writeString(output, start, value);
   if (typeof value === "number") return writeNumber(output, start, value);
-  if (typeof value === "boolean") return writeAscii(output, start, value ? "true" : "false");
+  if (typeof value === "boolean") return copy(output, start, value ? TRUE : FALSE);
+  return writeOther(output, start, value);
+}
+
+function writeOther(output: Output, start: number, value: Exclude<Value, string | number | boolean>): number {
   if (typeof value === "bigint") return writeAscii(output, start, `"${value}"`);
-  if (value === null) return writeAscii(output, start, "null");
+  if (value === null) return copy(output, start, NULL);
   if (value.kind === "tagged") return writeValue(output, start, value.value);
 
   // Each member is written after a comma, and the first comma then becomes the opening bracket.
@@ -193,6 +216,20 @@ function writeHead(output: Output, start: number, { time, severity }: Entry): nu
   return end;
 }
 
+/** The last message of each length. Most are literals and come again; one that does is kept encoded. */
+const messages = Array.from({ length: LONG_TEXT }, () => ({ text: "", encoded: undefined as Encoded | undefined }));
+
+function writeMessage(output: Output, start: number, text: string): number {
+  if (text.length >= LONG_TEXT) return writeString(output, start, text);
+  const last = messages[text.length] as (typeof messages)[number];
+  const again = last.text === text;
+  if (again && last.encoded !== undefined) return copy(output, start, last.encoded);
+  const end = writeString(output, start, text);
+  last.text = text;
+  last.encoded = again ? remember(output, start, end) : undefined;
+  return end;
+}
+
 function writeOptional(output: Output, start: number, name: string, value: Value | undefined): number {
   return value === undefined ? start : writeField(output, start, keyOf(name), value);
 }
@@ -204,12 +241,16 @@ function writeNames(output: Output, start: number, { route }: Entry): number {
   return end;
 }
 
-function repeatsKey({ scope, trace, fields }: Entry): boolean {
-  for (const { key } of fields) {
-    if (indexOfField(scope.fields, key.name) >= 0 || (key.trace && trace !== undefined)) return true;
-  }
-  if (trace !== undefined) for (const { key } of scope.fields) if (key.trace) return true;
+function overlaps(set: FieldSet, fields: readonly Field[], bits: number): boolean {
+  if ((set.bits & bits) === 0) return false;
+  for (const { key } of fields) if ((set.bits & key.bit) !== 0 && indexOfField(set.fields, key.name) >= 0) return true;
   return false;
+}
+
+function repeatsKey({ scope, trace, fields }: Entry): boolean {
+  const bits = bitsOf(fields);
+  if (overlaps(scope, fields, bits)) return true;
+  return trace !== undefined && (overlaps(trace, fields, bits) || overlaps(scope, trace.fields, trace.bits));
 }
 
 function writeEnding(output: Output, start: number, { location, error }: Entry): number {
@@ -227,7 +268,7 @@ function writeEnding(output: Output, start: number, { location, error }: Entry):
 
 /** Writes the entry's line, newline included. Returns where it ends, or at least `NO_ROOM` on giving up. */
 export function writeLine(output: Output, start: number, entry: Entry): number {
-  let position = writeNames(output, writeString(output, writeHead(output, start, entry), entry.message), entry);
+  let position = writeNames(output, writeMessage(output, writeHead(output, start, entry), entry.message), entry);
   if (repeatsKey(entry)) position = writeTopFields(output, position, entryFields(entry), 0);
   else {
     position = writeSet(output, position, entry.scope);

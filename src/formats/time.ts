@@ -1,11 +1,12 @@
-let lastTime = Number.NaN;
-let lastText = "";
+let lastSecond = Number.NaN;
+let lastStart = "";
 
-/** ISO 8601 in UTC. Records come in bursts, so the last answer is usually the next one too. */
+/** ISO 8601 in UTC. `toISOString` is slow, and records come many to a second. */
 export function isoTime(time: number): string {
-  if (time !== lastTime) {
-    lastText = new Date(time).toISOString();
-    lastTime = time;
+  const second = Math.floor(time / 1000);
+  if (second !== lastSecond) {
+    lastStart = new Date(second * 1000).toISOString().slice(0, -4);
+    lastSecond = second;
   }
-  return lastText;
+  return `${lastStart}${String(Math.floor(time - second * 1000)).padStart(3, "0")}Z`;
 }

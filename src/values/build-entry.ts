@@ -3,7 +3,6 @@ import {
   type Field,
   type FieldSet,
   fieldValue,
-  indexOfField,
   mergeFields,
   NO_FIELDS,
   type TaggedValue,
@@ -13,6 +12,7 @@ import type { Entry, Route, Scope } from "../core/model.js";
 import { report, reportRejection } from "../core/report.js";
 import { readCall } from "./call.js";
 import { toText, untagged } from "./json.js";
+import { indexOfError } from "./keys.js";
 import { callerLocation, stampedLocation } from "./location.js";
 import { cutText } from "./markers.js";
 import { maskFields, maskTemplate } from "./mask.js";
@@ -74,14 +74,14 @@ export function assembleEntry(
   let view = route.view as View;
   if (view.byMessage) {
     const text = typeof message === "object" ? (message.setting as string[]).join("{}") : message;
-    view = viewForMessage(view, text ?? errorMessage(called[indexOfField(called, "error")]));
+    view = viewForMessage(view, text ?? errorMessage(called[indexOfError(called)]));
   }
   const masked = maskedLayer(scope.layer, view, route.metadata);
   let fields = route.providers.length === 0 ? called : mergeFields(providedFields(scope, route), called);
   let { error } = masked;
   if (fields.length !== 0) {
     fields = maskFields(fields, view);
-    const index = indexOfField(fields, "error");
+    const index = indexOfError(fields);
     if (index >= 0) {
       error = fields[index];
       fields = fields.toSpliced(index, 1);
@@ -124,13 +124,24 @@ export function buildEntry(
   rest: readonly unknown[] | undefined,
   caller: unknown,
 ): Entry {
-  const stamp = rest === undefined ? undefined : stampedLocation(rest.at(-1));
-  const location = stamp ?? (route.sourceLocation && caller !== undefined ? callerLocation(caller) : undefined);
-  const hasMore = rest !== undefined && rest.length > (stamp === undefined ? 0 : 1);
-  if (typeof message !== "string" || hasMore || (metadata !== undefined && typeof metadata !== "object")) {
-    const more = hasMore ? rest.slice(0, stamp === undefined ? undefined : -1) : [];
-    return unusualEntry(scope, route, severity, message, metadata, more, location);
+  let location = rest === undefined ? undefined : stampedLocation(rest.at(-1));
+  const more = location === undefined ? rest : rest?.length === 1 ? undefined : rest?.slice(0, -1);
+  if (route.sourceLocation) location ??= callerLocation(caller);
+  if (typeof message !== "string" || more !== undefined || (metadata !== undefined && typeof metadata !== "object")) {
+    return unusualEntry(scope, route, severity, message, metadata, more ?? [], location);
   }
-  const fields = metadata === undefined ? NO_FIELDS : new Walker(route.limits, scope).metadata(metadata);
-  return assembleEntry(scope, route, severity, message, fields, location);
+
+  const view = route.view as View;
+  let fields = NO_FIELDS;
+  let plain = view.lenient && route.providers.length === 0 && message.length * 3 <= route.limits.string;
+  if (metadata !== undefined) {
+    const walker = new Walker(route.limits, scope);
+    fields = walker.metadata(metadata);
+    plain &&= walker.plain;
+  }
+  if (!plain) return assembleEntry(scope, route, severity, message, fields, location);
+  // The usual record has nothing to merge, mask or cut.
+  const masked = maskedLayer(scope.layer, view, route.metadata);
+  const trace = traceOf(route);
+  return { route, time: Date.now(), severity, message, template: undefined, scope: masked, trace, fields, error: masked.error, location };
 }

@@ -24,7 +24,7 @@ export interface ErrorWalker {
   snapshot(value: Value): Value;
   property(owner: object, name: string, thrown: boolean): Value | undefined;
   fields(source: object, skipped: readonly string[]): readonly Field[];
-  list(source: Iterable<unknown>, size: number, most: number, thrown: boolean): Value;
+  list(source: readonly unknown[], size: number, most: number): Value;
 }
 
 const MOST_MEMBERS = 50;
@@ -127,7 +127,7 @@ export function captureError(error: object, walker: ErrorWalker, contents?: Valu
     const members =
       type === "SuppressedError" ? [read(error, "suppressed"), read(error, "error")] : read(error, "errors");
     const errors = Array.isArray(members)
-      ? walker.list(members, members.length, Math.min(MOST_MEMBERS, walker.limits.entries), false)
+      ? walker.list(members, members.length, Math.min(MOST_MEMBERS, walker.limits.entries))
       : walker.value(members, false);
     add(fields, "errors", errors, false);
   } finally {

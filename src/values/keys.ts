@@ -14,6 +14,12 @@ const RESERVED = new Set([...HEAD_KEYS, ...LOCATION_KEYS, "error"]);
 
 const cache = new Map<string, Key>();
 
+function bitOf(name: string): number {
+  let hash = 0;
+  for (let index = 0; index < name.length; index++) hash = (hash * 31 + name.charCodeAt(index)) % 65_521;
+  return 1 << (hash % 30);
+}
+
 function makeKey(name: string): Key {
   const key: Key = {
     name,
@@ -22,6 +28,7 @@ function makeKey(name: string): Key {
     trace: TRACE_KEYS.includes(name),
     reserved: RESERVED.has(name),
     integer: /^\d+$/.test(name),
+    bit: bitOf(name),
     encoded: undefined,
     policy: undefined,
     verdict: undefined,
@@ -35,6 +42,15 @@ function makeKey(name: string): Key {
 
 export function keyOf(name: string): Key {
   return cache.get(name) ?? makeKey(name);
+}
+
+/** Where the field `error` is, or -1. */
+export function indexOfError(fields: readonly Field[]): number {
+  for (let index = 0; index < fields.length; index++) {
+    const { key } = fields[index] as Field;
+    if (key.reserved && key.name === "error") return index;
+  }
+  return -1;
 }
 
 export function makeField(key: Key, value: Value, generated: boolean): Field {

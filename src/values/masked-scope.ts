@@ -1,5 +1,6 @@
-import { type Field, indexOfField, mergeFields, omitFields } from "../core/fields.js";
+import { bitsOf, type Field, mergeFields, omitFields } from "../core/fields.js";
 import type { Layer, MaskedLayer } from "../core/model.js";
+import { indexOfError } from "./keys.js";
 import { maskFields } from "./mask.js";
 import type { View } from "./policy.js";
 
@@ -12,14 +13,14 @@ function build(
 ): MaskedLayer {
   let own = maskFields(added, view);
   let error = removed.includes("error") ? undefined : base?.error;
-  const errorIndex = indexOfField(own, "error");
+  const errorIndex = indexOfError(own);
   if (errorIndex >= 0) {
     error = own[errorIndex];
     own = own.toSpliced(errorIndex, 1);
   }
   const fields = base === undefined ? own : mergeFields(omitFields(base.fields, removed), own);
   const extendsBase = base !== undefined && removed.length === 0 && fields.length === base.fields.length + own.length;
-  return { fields, prefix: extendsBase ? base : undefined, encoded: undefined, view, configured, error };
+  return { fields, prefix: extendsBase ? base : undefined, bits: bitsOf(fields), encoded: undefined, view, configured, error };
 }
 
 function fits(masked: MaskedLayer | undefined, view: View, configured: readonly Field[]): masked is MaskedLayer {

@@ -29,6 +29,8 @@ export interface View {
   readonly byMessage: boolean;
   /** Whether a value that nothing decides is shown. */
   readonly open: boolean;
+  /** Nothing but marks and credential names can mask a value. */
+  readonly lenient: boolean;
   readonly reveal: boolean;
   readonly patterns: readonly Pattern[];
   readonly hashKey: string | Uint8Array | undefined;
@@ -63,6 +65,7 @@ function compile(own: PrivacyOptions, configured: PrivacyOptions): View {
     policy: { rules, views: new Map() },
     rules,
     byMessage: false,
+    lenient: false,
     open: reveal || unmarked !== "private",
     reveal,
     patterns: patterns.filter((pattern) => !reveal || pattern.as === "secret"),
@@ -76,7 +79,7 @@ function narrow(view: View, rules: readonly Rule[], byMessage: boolean): View {
   let narrowed = views.get(name);
   if (narrowed === undefined) {
     if (views.size >= MOST_VIEWS) views.clear();
-    narrowed = { ...view, rules, byMessage };
+    narrowed = { ...view, rules, byMessage, lenient: view.open && rules.length + view.patterns.length === 0 };
     views.set(name, narrowed);
   }
   return narrowed;

@@ -2,7 +2,7 @@
  * Reads the active span from the registry through which all 1.x copies of `@opentelemetry/api` share
  * their context. Importing that package would take longer than importing all of logvine.
  */
-import type { FieldSet, Key } from "../core/fields.js";
+import { bitsOf, type FieldSet, type Key } from "../core/fields.js";
 import { keyOf, makeField, TRACE_KEYS } from "./keys.js";
 
 export interface SpanContext {
@@ -34,7 +34,7 @@ export function traceFields({ traceId, spanId, traceFlags }: SpanContext): Field
     makeField(SPAN_ID, spanId.toLowerCase(), true),
     makeField(TRACE_FLAGS, traceFlags === 1 ? "01" : (traceFlags & 0xff).toString(16).padStart(2, "0"), true),
   ];
-  return { fields, prefix: undefined, encoded: undefined };
+  return { fields, prefix: undefined, bits: bitsOf(fields), encoded: undefined };
 }
 
 export function activeTraceFields(): FieldSet | undefined {

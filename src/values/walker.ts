@@ -24,6 +24,8 @@ export class Walker implements ErrorWalker {
   readonly limits: Limits;
   readonly scope: Scope | undefined;
   frame: Frame | undefined;
+  /** Stays true while it has met only plain data: no mark, no error, no credential name, nothing reserved. */
+  plain: boolean;
   /** Characters left for this record. It bounds the work; `fit.ts` holds the line to its exact size. */
   private budget: number;
   private ancestors: object[] | undefined;
@@ -33,6 +35,7 @@ export class Walker implements ErrorWalker {
     this.limits = limits;
     this.scope = scope;
     this.frame = undefined;
+    this.plain = true;
     this.budget = limits.record;
     this.ancestors = undefined;
     this.tags = 0;
@@ -54,13 +57,17 @@ export class Walker implements ErrorWalker {
 
   /** Undefined only for undefined. With `thrown`, any value takes the shape of an error. */
   value(value: unknown, thrown: boolean): Value | undefined {
-    if (typeof value === "object" && value !== null) return this.guarded(value, thrown);
-    if (value === undefined) return undefined;
-    return thrown ? captureThrownPrimitive(value, this) : this.primitive(value);
+    if (!thrown) {
+      if (typeof value === "string") return this.text(value);
+      if (typeof value === "number" || typeof value === "boolean") return value;
+    }
+    return typeof value === "object" && value !== null ? this.guarded(value, thrown) : this.rarePrimitive(value, thrown);
   }
 
   text(text: string): string {
-    const kept = cutText(text, Math.min(this.limits.string, Math.max(this.budget, FIELD_ALLOWANCE)));
+    const bytes = text.length * 3;
+    const fits = bytes <= this.budget && bytes <= this.limits.string;
+    const kept = fits ? text : cutText(text, Math.min(this.limits.string, Math.max(this.budget, FIELD_ALLOWANCE)));
     this.budget -= kept.length;
     return kept;
   }
@@ -79,12 +86,11 @@ export class Walker implements ErrorWalker {
     return this.ownFields(source, false, skipped);
   }
 
-  list(source: Iterable<unknown>, size: number, most: number, thrown: boolean): Value {
+  list(source: readonly unknown[], size: number, most: number): Value {
     const items: Value[] = [];
-    for (const item of source) {
-      if (items.length >= most || this.budget <= 0) break;
+    while (items.length < source.length && items.length < most && this.budget > 0) {
       this.budget -= 2;
-      items.push(this.value(item, thrown) ?? null);
+      items.push(this.value(source[items.length], false) ?? null);
     }
     if (items.length < size) items.push(moreItems(size - items.length));
     return { kind: "list", items };
@@ -110,9 +116,10 @@ export class Walker implements ErrorWalker {
     return { ...value, fields };
   }
 
-  private primitive(value: unknown): Value {
-    if (typeof value === "string") return this.text(value);
-    if (typeof value === "number" || typeof value === "boolean" || value === null) return value;
+  private rarePrimitive(value: unknown, thrown: boolean): Value | undefined {
+    if (value === undefined) return undefined;
+    if (thrown) return captureThrownPrimitive(value, this);
+    if (value === null) return null;
     if (typeof value === "symbol") return this.text(value.toString());
     if (typeof value === "bigint") return this.bigint(value);
     try {
@@ -148,6 +155,7 @@ export class Walker implements ErrorWalker {
       }
       const key = keyOf(name.length > LONGEST_KEY ? `#${fields.length} ${cutText(name, LONGEST_KEY)}` : name);
       this.budget -= key.name.length + 4;
+      if (key.credential || key.reserved) this.plain = false;
       const value = this.value(raw, thrown);
       if (value !== undefined) fields.push(makeField(key, value, false));
     }
@@ -173,11 +181,12 @@ export class Walker implements ErrorWalker {
   }
 
   private container(value: object): Value {
-    if (Array.isArray(value)) return this.list(value, value.length, this.limits.entries, false);
+    if (Array.isArray(value)) return this.list(value, value.length, this.limits.entries);
     return { kind: "object", fields: this.ownFields(value, false) };
   }
 
   private instance(value: object, thrown: boolean): Value | undefined {
+    this.plain = false;
     const tag = tagOf(value);
     if (tag !== undefined) return this.tagged(tag, thrown);
     const content = isError(value) ? value : standIn(value, typeOf(value));
@@ -198,13 +207,18 @@ export class Walker implements ErrorWalker {
     if (isError(content)) return captureError(content, this);
     const type = typeOf(content);
     if (thrown) return captureError(content, this, type === "Object" ? undefined : this.content(content, false));
-    if (type === "Set")
-      return this.list(content as Set<unknown>, (content as Set<unknown>).size, this.limits.entries, false);
+    if (type === "Set") return this.set(content as Set<unknown>);
     if (MAP_TYPES.includes(type)) return this.map(content as Map<unknown, unknown>);
     if (type === "Object" || type === "Array") return this.container(content);
     // A `toJSON` may return a Date, a URL or binary data.
     const simpler = standIn(content, type);
     return typeof simpler === "object" && simpler !== null ? this.container(simpler) : this.value(simpler, false);
+  }
+
+  private set(source: Set<unknown>): Value {
+    const first: unknown[] = [];
+    for (const item of source) if (first.push(item) >= this.limits.entries) break;
+    return this.list(first, source.size, this.limits.entries);
   }
 
   private map(source: Map<unknown, unknown>): Value {
@@ -220,7 +234,7 @@ export class Walker implements ErrorWalker {
       this.budget -= name.length + 4;
       const value = this.value(raw, false);
       const numbered = unique(name);
-      const key = numbered === name ? keyOf(name) : { ...keyOf(name), name: numbered, encoded: undefined };
+      const key = numbered === name ? keyOf(name) : { ...keyOf(name), name: numbered, bit: keyOf(numbered).bit, encoded: undefined };
       if (value !== undefined) fields.push(makeField(key, value, false));
     }
     return { kind: "object", fields };

@@ -35,8 +35,8 @@ test("a buffered handler writes at the end of the turn, at an error, and when it
   expect(output.messages).toEqual(["a"]);
   log.error("c");
   expect(output.messages).toEqual(["a", "b", "c"]);
-  for (let count = 0; count < 100; count++) log.info("x".repeat(1000));
-  expect(output.lines.length).toBeGreaterThan(50);
+  for (let count = 0; count < 300; count++) log.info("x".repeat(1000));
+  expect(output.lines.length).toBeGreaterThan(200);
 });
 
 test("logging and flush work under fake timers", async () => {
@@ -49,7 +49,7 @@ test("logging and flush work under fake timers", async () => {
 });
 
 test("short writes and lines of any length arrive whole and in order", () => {
-  const lengths = fc.array(fc.oneof(fc.nat(300), fc.nat(30_000)), { maxLength: 30 });
+  const lengths = fc.array(fc.oneof(fc.nat(300), fc.nat(30_000)), { maxLength: 90, size: "max" });
   const property = fc.property(lengths, fc.integer({ min: 500, max: 5000 }), fc.boolean(), (sizes, step, buffered) => {
     const target = disk(Number.POSITIVE_INFINITY, step);
     const handler = lineHandler(target.sink, { buffered }, { color: false });
@@ -58,7 +58,7 @@ test("short writes and lines of any length arrive whole and in order", () => {
     handler.flush();
     expect(parseLines(target.text()).map((one) => one.message)).toEqual(messages);
   });
-  fc.assert(property, { numRuns: 60 });
+  fc.assert(property, { numRuns: 30 });
 });
 
 test("a full disk is reported once, and when there is room the log says how much was lost", () => {

@@ -41,7 +41,10 @@ const WARNING = severityOf("warning");
 const webCrypto = globalThis.crypto;
 
 function pathOf(url: string): string {
-  if (url.startsWith("/") && !url.includes("?") && !url.includes("#")) return cutText(url, LONGEST_PATH);
+  if (url.startsWith("/") && !url.includes("#")) {
+    const query = url.indexOf("?");
+    return cutText(query < 0 ? url : url.slice(0, query), LONGEST_PATH);
+  }
   return cutText(bareUrl(url).replace(/^[\w+.-]+:\/\/[^/]*/, "") || "/", LONGEST_PATH);
 }
 
