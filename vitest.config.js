@@ -8,6 +8,8 @@ const alias = entries.map(({ specifier, path }) => ({
   replacement: fileURLToPath(new URL(`src/${path}.ts`, import.meta.url)),
 }));
 
+const systemPackages = fileURLToPath(new URL("test/system/runtimes/node_modules", import.meta.url));
+
 export default defineConfig({
   resolve: { alias },
   test: {
@@ -18,7 +20,10 @@ export default defineConfig({
     restoreMocks: true,
     projects: [
       { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
-      { extends: true, test: { name: "system", include: ["test/system/*.test.ts"] } },
+      {
+        extends: true,
+        test: { name: "system", env: { NODE_PATH: systemPackages }, include: ["test/system/*.test.ts"] },
+      },
     ],
   },
 });

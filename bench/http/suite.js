@@ -49,7 +49,8 @@ async function requestsASecond(url, seconds) {
 /** All three servers stay up and take turns of one second, so that a slow spell of the machine falls on all. */
 async function takeTurns(framework, turns, urls = {}) {
   const next = LOGGERS.find((logger) => !(logger in urls));
-  if (next !== undefined) return withServer(framework, next, (url) => takeTurns(framework, turns, { ...urls, [next]: url }));
+  if (next !== undefined)
+    return withServer(framework, next, (url) => takeTurns(framework, turns, { ...urls, [next]: url }));
   for (const logger of LOGGERS) await requestsASecond(urls[logger], 3);
   const results = [];
   while (results.length < turns) {

@@ -57,8 +57,8 @@ const NULL = encodeWord("null");
 function copy(output: Output, position: number, { words, length }: Encoded): number {
   if (position + length > output.limit) return NO_ROOM;
   const { view } = output;
-  for (let index = 0; index < words.length; index++)
-    view.setFloat64(position + 8 * index, words[index] as number, true);
+  for (let index = 0, at = position; index < words.length; index++, at += 8)
+    view.setFloat64(at, words[index] as number, true);
   return position + length;
 }
 
@@ -131,7 +131,7 @@ function writeString(output: Output, start: number, text: string): number {
 
 function writeDigits({ bytes }: Output, position: number, value: number): number {
   let end = position + 1;
-  for (let next = 10; next <= value; next *= 10) end++;
+  for (let next = 10; next <= value; next = (next * 10) | 0) end++;
   for (let index = end - 1, rest = value | 0; index >= position; index--) {
     const higher = (rest / 10) | 0;
     bytes[index] = 0x30 + rest - 10 * higher;
@@ -145,7 +145,8 @@ function writeNumber(output: Output, position: number, value: number): number {
   if (value >= 0 && value < 1e9 && (value | 0) === value) return writeDigits(output, position, value | 0);
   // Prices and durations. So few digits are the shortest that give the number back, as `String` would choose.
   const thousandths = value > 0 && value < 1e6 ? (value * 1000 + 0.5) | 0 : 0;
-  if (thousandths / 1000 !== value) return writeAscii(output, position, Number.isFinite(value) ? `${value}` : `"${value}"`);
+  if (thousandths / 1000 !== value)
+    return writeAscii(output, position, Number.isFinite(value) ? `${value}` : `"${value}"`);
   const point = writeDigits(output, position, value | 0);
   let end = writeDigits(output, point, 1000 + (thousandths % 1000));
   output.bytes[point] = 0x2e;
@@ -168,29 +169,33 @@ function writeOther(output: Output, start: number, value: Exclude<Value, string 
   // Each member is written after a comma, and the first comma then becomes the opening bracket.
   let position = start;
   if (value.kind === "list") {
-    for (const item of value.items) position = writeValue(output, writeByte(output, position, COMMA), item);
-  } else {
-    for (const field of value.fields) position = writeField(output, position, field.key, field.value);
-  }
+    const { items } = value;
+    for (let index = 0; index < items.length; index++) {
+      position = writeValue(output, writeByte(output, position, COMMA), items[index] as Value);
+    }
+  } else position = writeFields(output, start, value.fields, 0, false);
   const opening = value.kind === "list" ? 0x5b : 0x7b;
   writeByte(output, start, opening);
   return writeByte(output, position === start ? start + 1 : position, opening + 2);
 }
 
-function writeField(output: Output, start: number, key: Key, value: Value): number {
-  if (key.encoded !== undefined) return writeValue(output, copy(output, start, key.encoded), value);
+function writeNewKey(output: Output, start: number, key: Key): number {
   if (key.integer) return NO_ROOM;
-  const position = writeByte(output, writeString(output, writeByte(output, start, COMMA), key.name), 0x3a);
-  key.encoded = remember(output, start, position);
-  return writeValue(output, position, value);
+  const end = writeByte(output, writeString(output, writeByte(output, start, COMMA), key.name), 0x3a);
+  key.encoded = remember(output, start, end);
+  return end;
 }
 
-function writeTopFields(output: Output, start: number, fields: readonly Field[], from: number): number {
+function writeKey(output: Output, start: number, key: Key): number {
+  return key.encoded === undefined ? writeNewKey(output, start, key) : copy(output, start, key.encoded);
+}
+
+function writeFields(output: Output, start: number, fields: readonly Field[], from: number, top: boolean): number {
   let position = start;
   for (let index = from; index < fields.length; index++) {
     const { key, value } = fields[index] as Field;
-    if (key.reserved) return NO_ROOM;
-    position = writeField(output, position, key, value);
+    if (top && key.reserved) return NO_ROOM;
+    position = writeValue(output, writeKey(output, position, key), value);
   }
   return position;
 }
@@ -199,7 +204,7 @@ function writeSet(output: Output, start: number, set: FieldSet): number {
   if (set.encoded !== undefined) return copy(output, start, set.encoded);
   const { prefix } = set;
   const position = prefix === undefined ? start : writeSet(output, start, prefix);
-  const end = writeTopFields(output, position, set.fields, prefix?.fields.length ?? 0);
+  const end = writeFields(output, position, set.fields, prefix?.fields.length ?? 0, true);
   set.encoded = remember(output, start, end);
   return end;
 }
@@ -231,7 +236,7 @@ function writeMessage(output: Output, start: number, text: string): number {
 }
 
 function writeOptional(output: Output, start: number, name: string, value: Value | undefined): number {
-  return value === undefined ? start : writeField(output, start, keyOf(name), value);
+  return value === undefined ? start : writeValue(output, writeKey(output, start, keyOf(name)), value);
 }
 
 function writeNames(output: Output, start: number, { route }: Entry): number {
@@ -263,17 +268,17 @@ function writeEnding(output: Output, start: number, { location, error }: Entry):
   if (error === undefined) return position;
   const { key, value } = error;
   const regular = typeof value === "object" && value?.kind === "error" && typeof value.fields[1]?.value === "string";
-  return regular ? writeField(output, position, key, value) : NO_ROOM;
+  return regular ? writeValue(output, writeKey(output, position, key), value) : NO_ROOM;
 }
 
 /** Writes the entry's line, newline included. Returns where it ends, or at least `NO_ROOM` on giving up. */
 export function writeLine(output: Output, start: number, entry: Entry): number {
   let position = writeNames(output, writeMessage(output, writeHead(output, start, entry), entry.message), entry);
-  if (repeatsKey(entry)) position = writeTopFields(output, position, entryFields(entry), 0);
+  if (repeatsKey(entry)) position = writeFields(output, position, entryFields(entry), 0, true);
   else {
     position = writeSet(output, position, entry.scope);
     if (entry.trace !== undefined) position = writeSet(output, position, entry.trace);
-    position = writeTopFields(output, position, entry.fields, 0);
+    position = writeFields(output, position, entry.fields, 0, true);
   }
   if (entry.error !== undefined || entry.location !== undefined) position = writeEnding(output, position, entry);
   // An event is cut a little before the limit, and both paths must cut alike.

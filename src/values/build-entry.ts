@@ -143,5 +143,16 @@ export function buildEntry(
   // The usual record has nothing to merge, mask or cut.
   const masked = maskedLayer(scope.layer, view, route.metadata);
   const trace = traceOf(route);
-  return { route, time: Date.now(), severity, message, template: undefined, scope: masked, trace, fields, error: masked.error, location };
+  return {
+    route,
+    time: Date.now(),
+    severity,
+    message,
+    template: undefined,
+    scope: masked,
+    trace,
+    fields,
+    error: masked.error,
+    location,
+  };
 }

@@ -25,7 +25,7 @@ function maskSlice(text: string, start: number, end: number, spans: readonly Spa
 }
 
 export function maskOf(level: PrivacyLevel, text: string, view: View): string {
-  return level === "hash" ? hashText(text, view.hashKey) : `<${level}>`;
+  return level === "hash" ? hashText(text, view.hashKey) : level === "private" ? "<private>" : "<secret>";
 }
 
 export function applyPatterns(text: string, view: View): string {

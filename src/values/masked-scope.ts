@@ -20,7 +20,15 @@ function build(
   }
   const fields = base === undefined ? own : mergeFields(omitFields(base.fields, removed), own);
   const extendsBase = base !== undefined && removed.length === 0 && fields.length === base.fields.length + own.length;
-  return { fields, prefix: extendsBase ? base : undefined, bits: bitsOf(fields), encoded: undefined, view, configured, error };
+  return {
+    fields,
+    prefix: extendsBase ? base : undefined,
+    bits: bitsOf(fields),
+    encoded: undefined,
+    view,
+    configured,
+    error,
+  };
 }
 
 function fits(masked: MaskedLayer | undefined, view: View, configured: readonly Field[]): masked is MaskedLayer {

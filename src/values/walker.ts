@@ -61,7 +61,9 @@ export class Walker implements ErrorWalker {
       if (typeof value === "string") return this.text(value);
       if (typeof value === "number" || typeof value === "boolean") return value;
     }
-    return typeof value === "object" && value !== null ? this.guarded(value, thrown) : this.rarePrimitive(value, thrown);
+    return typeof value === "object" && value !== null
+      ? this.guarded(value, thrown)
+      : this.rarePrimitive(value, thrown);
   }
 
   text(text: string): string {
@@ -167,8 +169,8 @@ export class Walker implements ErrorWalker {
     const ancestors = this.ancestors;
     const depth = ancestors.length;
     try {
-      if (ancestors.includes(value)) return CIRCULAR;
-      if (thrown || !(isPlain(value) || Array.isArray(value))) return this.instance(value, thrown);
+      for (let index = 0; index < depth; index++) if (ancestors[index] === value) return CIRCULAR;
+      if (thrown || !(Array.isArray(value) || isPlain(value))) return this.instance(value, thrown);
       if (depth >= this.limits.depth) return TOO_DEEP;
       ancestors.push(value);
       const result = this.container(value);
@@ -234,7 +236,10 @@ export class Walker implements ErrorWalker {
       this.budget -= name.length + 4;
       const value = this.value(raw, false);
       const numbered = unique(name);
-      const key = numbered === name ? keyOf(name) : { ...keyOf(name), name: numbered, bit: keyOf(numbered).bit, encoded: undefined };
+      const key =
+        numbered === name
+          ? keyOf(name)
+          : { ...keyOf(name), name: numbered, bit: keyOf(numbered).bit, encoded: undefined };
       if (value !== undefined) fields.push(makeField(key, value, false));
     }
     return { kind: "object", fields };

@@ -19,6 +19,9 @@ const text = fc.oneof(
     .tuple(fc.string({ minLength: 90, maxLength: 120 }), fc.constantFrom("\x7f", "\t", "é", "\ud800"))
     .map((parts) => parts.join("")),
 );
+const decimal = fc
+  .tuple(fc.nat(), fc.constantFrom(10, 100, 1000, 10_000, 1e9))
+  .map(([digits, scale]) => digits / scale);
 const key = fc.oneof(
   { weight: 6, arbitrary: fc.constantFrom("a", "b", "c", "d", "error", "password", "trace_id") },
   { weight: 2, arbitrary: text },
@@ -40,7 +43,7 @@ const { value, fields } = fc.letrec((tie) => ({
   fields: fc.dictionary(key, tie("value"), { maxKeys: 4 }),
   value: fc.oneof(
     { maxDepth: 4 },
-    fc.oneof(text, fc.double(), fc.integer(), fc.bigInt(), fc.boolean(), fc.date(), fc.uint8Array()),
+    fc.oneof(text, fc.double(), fc.integer(), decimal, fc.bigInt(), fc.boolean(), fc.date(), fc.uint8Array()),
     fc.constantFrom(null, undefined, Symbol("s"), () => {}, /a/, new URL("https://example.com/")),
     fc.constantFrom(privacy.private, privacy.hash, privacy.secret).map((mark) => mark({ deep: [CANARY] })),
     tie("value").map(privacy.public),
@@ -87,11 +90,12 @@ function checkRecord(options, scopes, message, metadata) {
   const failures: Error[] = [];
   let log = new Logger({ label: "a", onError: (error) => failures.push(error), ...options });
   for (const scope of scopes) log = log.with(scope);
-  // Twice, because the second line is made of what the first one cached.
-  for (const handler of [output.handler, output.handler, memory]) log.withHandler(handler).info(message, metadata);
+  // Three times, because later lines are made of what earlier ones cached.
+  for (const handler of [output.handler, output.handler, output.handler, memory])
+    log.withHandler(handler).info(message, metadata);
 
   expect(failures).toEqual([]);
-  expect(output.lines).toEqual(Array(2).fill(jsonFormat()(memory.events[0])));
+  expect(output.lines).toEqual(Array(3).fill(jsonFormat()(memory.events[0])));
   expectNoRepeatedKey(output.lines[0]);
   expect(Buffer.byteLength(output.lines[0])).toBeLessThan(options.limits?.record ?? 262_144);
   expect(output.text + JSON.stringify(memory.events)).not.toContain(CANARY);
@@ -104,6 +108,18 @@ test("any value gives one valid line, the same on both paths, with nothing marke
   const scopes = fc.array(fields, { maxLength: 3 });
   fc.assert(fc.property(scopes, text, fields, (...args) => checkRecord({}, ...args)));
   fc.assert(fc.property(value, value, (...args) => checkRecord({}, [], ...args)));
+});
+
+test("numbers are written as JSON writes them", () => {
+  const property = fc.property(
+    fc.array(fc.oneof(decimal, fc.nat(), fc.double({ noNaN: true, noDefaultInfinity: true })), { minLength: 50 }),
+    (numbers) => {
+      const output = jsonOutput();
+      new Logger({ handler: output.handler }).info("test", { numbers });
+      expect(output.text).toContain(`"numbers":${JSON.stringify(numbers)}}`);
+    },
+  );
+  fc.assert(property);
 });
 
 test("the same holds under tight limits and a strict policy", () => {
