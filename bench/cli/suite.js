@@ -67,19 +67,28 @@ function races(files) {
 
 export function run({ rounds, lines = 1_000_000 }) {
   return inScratchFolder((folder) => {
-    const [small, large, pino, output] = ["small", "large", "pino", "output"].map((name) => join(folder, name));
+    const [small, large, huge, pino, output] = ["small", "large", "huge", "pino", "output"].map((name) =>
+      join(folder, name),
+    );
     writeSample(small, lines / 10);
     writeSample(large, lines);
+    writeSample(huge, 3 * lines);
     writeSample(pino, lines, asPino);
     const speed = races({ large, pino }).map((entry) => race(entry, { rounds, lines, output }));
     const measured = [LOGVINE[0], "--import", new URL("peak.js", import.meta.url).href, LOGVINE[1]];
     const memory = [[], ["--where", "duration_ms>100"], ["stats"]].map((args) => [
       `\`${["logvine", ...args].join(" ")}\``,
-      ...[small, large].map((input) => mebibytes(execute([...measured, ...args], input, output).peak)),
+      ...[small, large, huge].map((input) => mebibytes(execute([...measured, ...args], input, output).peak)),
     ]);
     return [
       table([`${whole(lines)} lines`, "logvine", "rival", "its time", "faster by"], speed),
-      table(["peak resident memory (one run each)", `${whole(lines / 10)} lines`, `${whole(lines)} lines`], memory),
+      table(
+        [
+          "peak resident memory (one run each)",
+          ...[lines / 10, lines, 3 * lines].map((count) => `${whole(count)} lines`),
+        ],
+        memory,
+      ),
     ].join("\n\n");
   });
 }

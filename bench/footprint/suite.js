@@ -10,7 +10,8 @@ function importTime(style, rounds) {
     for (const name in times) times[name].push(runScript(new URL("import-time.js", import.meta.url), [name, style]));
   }
   const [logvine, pino] = [median(times.logvine), median(times.pino)];
-  return [`\`${style}\``, `${logvine.toFixed(1)} ms`, `${pino.toFixed(1)} ms`, against(pino / logvine, 2)];
+  const lead = median(times.pino.map((time, round) => time / times.logvine[round]));
+  return [`\`${style}\``, `${logvine.toFixed(1)} ms`, `${pino.toFixed(1)} ms`, against(lead, 2)];
 }
 
 function memory(lines, keys) {
