@@ -242,3 +242,11 @@ test("a database's error keeps its statement and code, and the record keeps the 
     },
   });
 });
+
+test.each(["\\", "\\\\", "'", "\\'", ""])(
+  "a statement's open literal that ends in %j is masked to its end",
+  (ending) => {
+    const sql = `select 1 from t where a = '${"not in the usual folder ".repeat(40)}${ending}`;
+    expect(written({ error: failure("lost", { sql }) }).error.sql).toMatch(/^select 1 from t where a = '<secret>'?$/);
+  },
+);

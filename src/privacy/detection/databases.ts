@@ -39,7 +39,8 @@ export const echoes: Scanner = {
 const STATEMENT =
   /^\s*(?:select|with|call|set|grant|create|alter|merge) |\b(?:(?:insert|replace) (?:\w+ ){0,2}into|update \S{1,130} set|delete from|select [^\n]{1,200}? from) /i;
 // A text, a long number, or the dash after which an ORM appends the driver's message.
-const LITERAL = /(?:\b[xX])?'((?:[^'\\]+|\\[\s\S]|'')*)(?:'|$)|(?<![\w$.])\d{6,}| - (?=[A-Za-z])/g;
+// A text always ends, at its quote or with the input, so the search never goes back over it.
+const LITERAL = /(?:\b[xX])?'([^'\\]*(?:(?:\\[\s\S]?|'')[^'\\]*)*)'?|(?<![\w$.])\d{6,}| - (?=[A-Za-z])/g;
 
 /** The values that a driver wrote into a statement. */
 export function scanStatement(text: string, emit: Emit): void {
