@@ -1,7 +1,8 @@
-// npm run bench -- [suite…] [--rounds N] [--only scenario,…] [--loggers name,…] [--records N] [--publish]
+// npm run bench -- [suite…] [--rounds N] [--only scenario,…] [--loggers name,…] [--records N] [--beside commit] [--publish]
 import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, type } from "node:os";
 import { parseArgs } from "node:util";
+import { built } from "../scripts/released.js";
 
 const SUITES = ["throughput", "files", "http", "footprint", "soak", "cli", "page"];
 const PAGE = new URL("../docs/performance.md", import.meta.url);
@@ -13,6 +14,7 @@ const { values, positionals } = parseArgs({
     only: { type: "string" },
     loggers: { type: "string" },
     records: { type: "string" },
+    beside: { type: "string" },
     publish: { type: "boolean" },
   },
 });
@@ -20,8 +22,9 @@ const options = {
   rounds: Number(values.rounds),
   records: values.records && Number(values.records),
   only: values.only?.split(","),
-  loggers: values.loggers?.split(","),
+  loggers: values.loggers?.split(",") ?? (values.beside && ["logvine", "released"]),
 };
+if (values.beside) process.env.BENCH_BESIDE = built(values.beside);
 const unknown = positionals.find((name) => !SUITES.includes(name));
 if (unknown !== undefined) throw new Error(`unknown suite "${unknown}"; use ${SUITES.join(", ")}`);
 if (values.publish && (options.only || options.loggers || options.records))

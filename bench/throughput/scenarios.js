@@ -2,6 +2,8 @@
  * A scenario's `step` logs through an adapter from `loggers/`, inside a scope of three fields. Every call
  * looks its logger up again. Its other members tell the adapter how to set its logger up.
  */
+import { realText } from "./real-text.js";
+
 const fourFields = (log, index) =>
   log.info("order accepted", { order: index, customer: "c_81f2a9", total: 129.95, express: true });
 
@@ -105,7 +107,7 @@ function sampled(log, index) {
 const paired = (title, options) => ({
   title,
   step: fourFields,
-  loggers: ["logvine", "pino", "pino-string"],
+  loggers: ["logvine", "released", "pino", "pino-string"],
   ...options,
 });
 
@@ -138,6 +140,9 @@ export const scenarios = {
     share: 0.3,
   }),
   tail: paired("tail sampling, three held for one written", { step: sampled, lines: 5, share: 0.5 }),
+  ...Object.fromEntries(
+    Object.entries(realText).map(([name, row]) => [name, paired(row.title, { ...row, real: true })]),
+  ),
   "fields-unbuffered": { title: "four fields, unbuffered", step: fourFields, unbuffered: true, share: 0.3 },
   "request-unbuffered": {
     title: "a request, unbuffered",

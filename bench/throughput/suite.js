@@ -15,7 +15,9 @@ const LOGGERS = {
   winston: { title: "winston", queued: true },
   tslog: { title: "tslog", queued: true },
   floor: { title: "floor" },
+  released: { title: "the other commit" },
 };
+const USUAL = Object.keys(LOGGERS).filter((name) => name !== "released");
 
 function runOnce(name, scenarioName, lineBytes) {
   const { lines: linesAStep = 1, share = 1 } = scenarios[scenarioName];
@@ -45,27 +47,38 @@ export async function runScenario(scenarioName, names, rounds) {
   return Object.fromEntries(able.map((name) => [name, { ...medians(runs[name]), lead: lead(runs[name]) }]));
 }
 
-export async function run({ rounds, only = Object.keys(scenarios), loggers = Object.keys(LOGGERS) }) {
-  const speed = [];
-  const size = [];
-  const leads = [];
-  for (const scenarioName of only) {
-    const { title, lines } = scenarios[scenarioName];
-    console.error(`${title}…`);
-    const results = await runScenario(scenarioName, loggers, rounds);
-    const cells = (describe) => loggers.map((name) => (results[name] ? describe(results[name]) : "–"));
-    const ratio = (name) => (results[name]?.lead ? against(results[name].lead) : "–");
-    const times = cells(({ nanoseconds }) => (nanoseconds < 50 ? nanoseconds.toFixed(1) : whole(nanoseconds)));
-    speed.push([title, ...times, ratio("pino"), ratio("pino-string")]);
-    if (lines !== 0 && results.pino) leads.push(results.pino.lead);
-    size.push([title, ...cells(({ bytes, peak }) => `${whole(bytes)} B, ${mebibytes(peak)}`)]);
-  }
-  const titles = loggers.map((name) => LOGGERS[name].title);
+function summary(leads) {
   const mean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead), 0) / leads.length);
-  const range = `${against(Math.min(...leads))} to ${against(Math.max(...leads))}`;
+  return `${against(Math.min(...leads))} to ${against(Math.max(...leads))}, geometric mean ${against(mean)}`;
+}
+
+export async function run({ rounds, only = Object.keys(scenarios), loggers = USUAL }) {
+  const rows = [];
+  for (const name of only) {
+    console.error(`${scenarios[name].title}…`);
+    rows.push({ ...scenarios[name], results: await runScenario(name, loggers, rounds) });
+  }
+  const rivals = ["released", "pino", "pino-string"].filter((name) => loggers.includes(name));
+  const titles = (names, prefix = "") => names.map((name) => prefix + LOGGERS[name].title);
+  const cells = (results, names, describe) => names.map((name) => (results[name] ? describe(results[name]) : "–"));
+  const speed = rows.map(({ title, results }) => [
+    title,
+    ...cells(results, loggers, ({ nanoseconds }) => (nanoseconds < 50 ? nanoseconds.toFixed(1) : whole(nanoseconds))),
+    ...cells(results, rivals, ({ lead }) => against(lead)),
+  ]);
+  const size = rows.map(({ title, results }) => [
+    title,
+    ...cells(results, loggers, ({ bytes, peak }) => `${whole(bytes)} B, ${mebibytes(peak)}`),
+  ]);
+  const groups = [
+    ["every row that writes a line", rows.filter(({ lines }) => lines !== 0)],
+    ["real text", rows.filter(({ real }) => real)],
+  ]
+    .filter(([, group]) => group.length > 0)
+    .map(([title, group]) => [title, ...rivals.map((name) => summary(group.map(({ results }) => results[name].lead)))]);
   return [
-    `Over the ${leads.length} set-ups that write a line: ${range} pino, with a geometric mean of ${against(mean)}.`,
-    table(["nanoseconds a line", ...titles, "against pino", "against its string buffer"], speed),
-    table(["bytes a line, peak memory", ...titles], size),
+    table(["nanoseconds a line", ...titles(loggers), ...titles(rivals, "against ")], speed),
+    table(["logvine's lead", ...titles(rivals, "against ")], groups),
+    table(["bytes a line, peak memory", ...titles(loggers)], size),
   ].join("\n\n");
 }

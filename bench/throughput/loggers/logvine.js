@@ -1,23 +1,13 @@
-import { fileHandler } from "../../../dist/esm/handlers/file/index.js";
-import {
-  configure,
-  flush,
-  Logger,
-  multiplex,
-  patterns,
-  privacy,
-  shutdown,
-  withLogger,
-  withTailSampling,
-} from "../../../dist/esm/index.js";
+const HERE = new URL("../../../dist/esm/", import.meta.url);
 
-async function formatOf(layout) {
-  const { ecsFormat, googleCloudFormat } = await import("../../../dist/esm/formats/index.js");
-  return layout === "ecs" ? ecsFormat() : googleCloudFormat();
-}
-
-export async function open({ path, unbuffered, redact, rotate, layout, tracker, facade, patterns: withPatterns }) {
-  const file = fileHandler({ path, buffered: !unbuffered, rotate, format: layout && (await formatOf(layout)) });
+export async function open(options, build = HERE) {
+  const { path, unbuffered, redact, rotate, layout, tracker, facade, patterns: withPatterns } = options;
+  const load = (name) => import(new URL(`${name}.js`, build));
+  const { configure, flush, Logger, multiplex, patterns, privacy, shutdown, withLogger, withTailSampling } =
+    await load("index");
+  const { fileHandler } = await load("handlers/file/index");
+  const format = layout && (await load("formats/index"))[layout === "ecs" ? "ecsFormat" : "googleCloudFormat"]();
+  const file = fileHandler({ path, buffered: !unbuffered, rotate, format });
   configure({
     handler: tracker ? multiplex(file, { level: "error", log() {} }) : file,
     privacy: {
@@ -26,7 +16,7 @@ export async function open({ path, unbuffered, redact, rotate, layout, tracker, 
     },
   });
   const log = Logger.for("orders");
-  const pinoShaped = facade && (await import("../../../dist/esm/integrations/interop/index.js")).pinoFacade(log);
+  const pinoShaped = facade && (await load("integrations/interop/index")).pinoFacade(log);
   return {
     scope: withLogger,
     sample: (run) => withTailSampling({}, run),
