@@ -1,22 +1,13 @@
-import {
-  type ErrorValue,
-  type Field,
-  fieldValue,
-  indexOfField,
-  makeField,
-  type ObjectValue,
-  type Value,
-} from "../core/fields.js";
+import { type ErrorValue, type Field, indexOfField, makeField, type ObjectValue, type Value } from "../core/fields.js";
 import { originOf } from "../core/frames.js";
 import type { Limits } from "../core/options.js";
 import { currentFrame, type Frame } from "../core/state.js";
 import { isObject } from "../core/validate.js";
-import { summarizeClientError } from "./http-objects.js";
+import { withoutRequest } from "./http-objects.js";
 import { keyOf, uniqueNames } from "./keys.js";
-import { PRIVACY, type Presenter } from "./marks.js";
+import type { Presenter } from "./marks.js";
 import { cutText, UNREADABLE } from "./placeholders.js";
 import { classOf, isError } from "./types.js";
-import { cleanUrlsIn } from "./urls.js";
 
 /** What capturing an error needs from the walker. */
 export interface ErrorWalker {
@@ -26,6 +17,7 @@ export interface ErrorWalker {
   /** Inside an error, the frame it came from: its causes were caught there. */
   frame: Frame | undefined;
   readonly present: Presenter | undefined;
+  readonly declaredPublic: unknown;
   value(value: unknown, thrown: boolean): Value | undefined;
   text(text: string): string;
   /** Holds what was captured earlier to the limits of this record. */
@@ -53,8 +45,7 @@ function add(fields: Field[], name: string, value: Value | undefined, generated:
 export function captureThrownPrimitive(thrown: unknown, walker: ErrorWalker): ErrorValue {
   const fields: Field[] = [];
   add(fields, "type", thrown === null ? "null" : typeof thrown, true);
-  const message = String(walker.value(thrown, false));
-  add(fields, "message", cleanUrlsIn(message), false);
+  add(fields, "message", String(walker.value(thrown, false)), false);
   return { kind: "error", fields, thrown };
 }
 
@@ -70,26 +61,18 @@ function errorType(error: object): string {
   return isError(error) && typeof name === "string" && name !== "" && name !== "Error" ? name : classOf(error);
 }
 
-/** `JSON.parse` quotes the text around a mistake, and that text is often a request's body. */
-function withoutJsonExcerpt(message: string): string {
-  return message.endsWith(" is not valid JSON") ? message.replace(/".*"/s, "<private>") : message;
-}
-
-function addText(fields: Field[], error: object, walker: ErrorWalker, bareUrls: boolean): void {
+function addText(fields: Field[], error: object, walker: ErrorWalker): void {
   const message = read(error, "message");
   let stack = read(error, "stack");
   if (typeof message === "string") {
-    const kept = withoutJsonExcerpt(cleanUrlsIn(walker.text(message), bareUrls));
+    const kept = walker.text(message);
     add(fields, "message", kept, false);
     // A stack starts with the message, and a huge one would crowd out the frames.
     if (typeof stack === "string" && (kept !== message || message.length > 4096)) {
       stack = stack.replace(message, () => cutText(kept, 4096));
     }
   } else add(fields, "message", walker.value(message ?? "", false), false);
-  if (typeof stack === "string") {
-    const kept = walker.text(stack);
-    add(fields, "stack", kept.includes("@") || kept.includes("=") ? cleanUrlsIn(kept) : kept, isError(error));
-  }
+  if (typeof stack === "string") add(fields, "stack", walker.text(stack), isError(error));
 }
 
 /** What an error shows of itself. Its `toJSON` may hide or change a field, and cannot add one. */
@@ -102,7 +85,8 @@ function disclosed(error: Error, walker: ErrorWalker): object {
   } catch {
     return {};
   }
-  if (shown === error) return error;
+  // One that gives away its request's options, as axios's does, is not there to hide anything.
+  if (shown === error || (isObject(shown) && isObject(shown.config) && "headers" in shown.config)) return error;
   const names = isObject(shown) ? Object.keys(shown).filter((name) => Object.hasOwn(error, name)) : [];
   return Object.fromEntries(names.map((name) => [name, read(shown as object, name)]));
 }
@@ -117,23 +101,12 @@ function addWrapped(fields: Field[], error: object, walker: ErrorWalker): void {
 }
 
 /** The error's own fields. `type` and `scope` mean something else in a record, so they move aside. */
-function ownFields(error: object, walker: ErrorWalker): Field[] {
-  const skipped = isError(error)
-    ? STANDARD_FIELDS
-    : [...STANDARD_FIELDS.slice(1), ...(isSerialized(error) ? ["type"] : [])];
-  const own = walker.fields(isError(error) ? disclosed(error, walker) : error, skipped);
-  const type = fieldValue(own, "type");
-  return own.map((field) => {
-    const { key, value } = field;
-    if (key.name === "body" && typeof type === "string" && type.startsWith("entity.")) {
-      // Express's body parsers attach the raw body, in which no name can be matched.
-      return makeField(key, { kind: "tagged", attribute: PRIVACY, setting: "private", value }, false);
-    }
-    const moved = key.name === "type" || key.name === "scope";
-    if (!moved && typeof value !== "string") return field;
-    const name = moved ? uniqueNames(own.map((other) => other.key.name))(`fields.${key.name}`) : key.name;
-    return makeField(moved ? keyOf(name) : key, typeof value === "string" ? cleanUrlsIn(value) : value, false);
-  });
+function addOwn(fields: Field[], own: readonly Field[]): void {
+  for (const field of own) {
+    const { name } = field.key;
+    if (name !== "type" && name !== "scope") fields.push(field);
+    else add(fields, uniqueNames(own.map(({ key }) => key.name))(`fields.${name}`), field.value, false);
+  }
 }
 
 /**
@@ -147,24 +120,22 @@ export function captureError(
   type = errorType(error),
 ): ErrorValue {
   const fields: Field[] = [];
-  const http = summarizeClientError(error as Record<string, unknown>);
+  const isReal = isError(error);
+  const shown = isReal ? disclosed(error, walker) : error;
+  const summary = error === walker.declaredPublic ? undefined : withoutRequest(error, shown);
   const outerFrame = walker.frame;
   const origin = originOf(error, outerFrame ?? currentFrame());
 
   add(fields, "type", walker.text(type), true);
-  addText(fields, error, walker, http !== undefined);
-  add(fields, "code", walker.property(error, "code", false), isError(error));
+  addText(fields, error, walker);
+  add(fields, "code", walker.property(error, "code", false), isReal);
   walker.frame = origin ?? outerFrame;
   try {
-    if (http !== undefined) fields.push(...walker.fields(http, []));
-    else if (contents !== undefined) add(fields, "value", contents, false);
-    else fields.push(...ownFields(error, walker));
-    if (http === undefined && type !== "SuppressedError") addWrapped(fields, error, walker);
-    // A client may give its response, body and all, as the cause.
-    if (http === undefined || isError(Object(read(error, "cause")))) {
-      const cause = walker.property(error, "cause", false);
-      add(fields, "cause", typeof cause === "string" ? cleanUrlsIn(cause) : cause, false);
-    }
+    const skipped = isReal ? STANDARD_FIELDS : [...STANDARD_FIELDS.slice(1), ...(isSerialized(error) ? ["type"] : [])];
+    if (contents !== undefined) add(fields, "value", contents, false);
+    else addOwn(fields, walker.fields(summary ?? shown, skipped));
+    if (type !== "SuppressedError") addWrapped(fields, error, walker);
+    add(fields, "cause", walker.property(summary ?? error, "cause", false), false);
     // When both a block and its `using` fail, the two errors hide in fields that are not enumerable.
     const members =
       type === "SuppressedError" ? [read(error, "suppressed"), read(error, "error")] : read(error, "errors");

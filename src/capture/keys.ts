@@ -1,5 +1,4 @@
 import type { Field, Key } from "../core/fields.js";
-import { isCredentialName } from "./credentials.js";
 
 // Programs that use data as keys would otherwise grow the cache without end.
 const MOST_CACHED_KEYS = 4096;
@@ -24,7 +23,7 @@ function makeKey(name: string): Key {
   const key: Key = {
     name,
     givenName: name,
-    credential: isCredentialName(name),
+    credential: undefined,
     trace: TRACE_KEYS.includes(name),
     reserved: RESERVED.has(name),
     integer: /^\d+$/.test(name),

@@ -4,6 +4,9 @@ export const CIRCULAR = "<circular>";
 export const UNREADABLE = "<unreadable>";
 export const TOO_DEEP = "<truncated: too deep>";
 
+/** The key that ends a summary; its value names the fields that were left out. */
+export const OMITTED = "<omitted>";
+
 /** The key that ends a cut object; its value is the number of entries left out. */
 export const TRUNCATED = "<truncated>";
 

@@ -30,6 +30,8 @@ export class Walker implements ErrorWalker {
   frame: Frame | undefined;
   /** Set inside a value that was given to the console. */
   present: Presenter | undefined;
+  /** The value inside the nearest `public` mark, about which nothing is guessed. */
+  declaredPublic: unknown;
   /** Characters left for this record. It bounds the work; `fit.ts` holds the line to its exact size. */
   private budget: number;
   private ancestors: object[] | undefined;
@@ -43,6 +45,7 @@ export class Walker implements ErrorWalker {
     this.scope = scope;
     this.frame = undefined;
     this.present = undefined;
+    this.declaredPublic = undefined;
     this.compare = compare;
     this.budget = limits.record;
     this.ancestors = undefined;
@@ -156,7 +159,7 @@ export class Walker implements ErrorWalker {
     let key: Key | undefined;
     for (const name in source) {
       if (!hasOwn.call(source, name) || skipped?.includes(name)) continue;
-      const exchange = mayBeExchange(name) ? summarizeExchange(source as Record<string, unknown>) : undefined;
+      const exchange = mayBeExchange(name) && source !== this.declaredPublic ? summarizeExchange(source) : undefined;
       if (exchange !== undefined) return this.ownFields(exchange, top);
       const thrown = top && name === "error";
       if (top) this.budget = Math.max(this.budget, thrown ? record >> 1 : FIELD_ALLOWANCE);
@@ -209,7 +212,7 @@ export class Walker implements ErrorWalker {
     const mark = readMark(value);
     if (mark !== undefined) return this.marked(mark, thrown);
     const type = value instanceof Error ? "Error" : typeOf(value);
-    let content = type === "Error" ? value : standIn(value, type);
+    let content = type === "Error" ? value : standIn(value, type, value !== this.declaredPublic);
     if (this.present !== undefined && type !== "Error") {
       const presented = this.present(value);
       if (presented !== value) content = presented;
@@ -277,6 +280,7 @@ export class Walker implements ErrorWalker {
     }
     if (attribute === PRESENTED) return this.presented(content, setting as Presenter, thrown);
     if (this.marks >= MOST_MARKS + (this.ancestors?.length ?? 0)) return TOO_DEEP;
+    if (attribute === PRIVACY && setting === "public") this.declaredPublic = content;
     this.marks++;
     try {
       if (attribute === TEMPLATE) return this.template(setting as string[], content as unknown[]);
@@ -284,6 +288,7 @@ export class Walker implements ErrorWalker {
       return value === undefined ? undefined : { kind: "tagged", attribute, setting, value };
     } finally {
       this.marks--;
+      this.declaredPublic = undefined;
     }
   }
 
@@ -331,7 +336,8 @@ function mapKeyName(key: unknown): string {
   if (typeof key !== "object" || key === null || readMark(key) !== undefined) return String(key);
   // An object's own `toString` knows nothing of privacy, so only the well-known ones are spelled out.
   const type = typeOf(key);
-  return type === "Date" || type === "URL" ? String(standIn(key, type)) : `<${type}>`;
+  if (type === "URL") return Object.assign(new URL(key as URL), { username: "", password: "" }).href;
+  return type === "Date" ? String(standIn(key, type)) : `<${type}>`;
 }
 
 function withOmitted(fields: readonly Field[], count: number): readonly Field[] {

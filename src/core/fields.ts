@@ -14,7 +14,8 @@ export interface Key {
   readonly name: string;
   /** What privacy rules see. It differs from `name` when that was numbered to tell repeats apart. */
   readonly givenName: string;
-  readonly credential: boolean;
+  /** Set by `privacy` when a scope binds it. Copies of earlier releases mask by it. */
+  credential: boolean | undefined;
   /** Names the trace context, which no policy hides. */
   readonly trace: boolean;
   /** Has a meaning of its own at the top of a JSON line. */

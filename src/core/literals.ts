@@ -3,8 +3,8 @@ import type { Encoded } from "./fields.js";
 
 export interface Literal {
   readonly text: string;
-  /** Negative until the privacy policy has looked at it. */
-  clues: number;
+  /** Set by `privacy` once detection has found nothing in it. */
+  harmless: boolean;
   encoded: Encoded | undefined;
 }
 
@@ -26,7 +26,7 @@ function admit(given: string): Literal | undefined {
   }
   // As a property's name, a text shares no memory with a larger one, and is the very string that a literal is.
   const text = Object.keys({ [given]: 0 })[0] as string;
-  const literal = { text, clues: -1, encoded: undefined };
+  const literal = { text, harmless: false, encoded: undefined };
   literals.set(text, literal);
   return literal;
 }

@@ -59,7 +59,8 @@ export interface Layer {
   readonly depth: number;
   /** Keys taken out of the parent before `fields` are added. */
   readonly removed: readonly string[];
-  readonly fields: readonly Field[];
+  /** Replaced only together with `state.revision`. */
+  fields: readonly Field[];
   /** Its masked fields under two policies, because sources with different rules take turns in one scope. */
   masked: FieldSet | undefined;
   maskedBefore: FieldSet | undefined;
@@ -101,9 +102,10 @@ export interface Work {
   readonly intervalId: string | undefined;
   /**
    * The nearest request, through any interval in between: `base` is the scope that it arrived in, and `isNext`
-   * knows the callbacks of its framework that would take any argument for an error.
+   * knows the callbacks of its framework that would take any argument for an error. `refresh` brings its scope up
+   * to date with the route.
    */
-  readonly request: { readonly base: Scope; isNext?: (run: unknown) => boolean } | undefined;
+  readonly request: { readonly base: Scope; isNext?: (run: unknown) => boolean; refresh?(): void } | undefined;
   /** Undefined once the completion record is written. */
   annotations: readonly Field[] | undefined;
 }

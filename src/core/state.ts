@@ -38,6 +38,8 @@ interface State {
   randomHashKey: Uint8Array | undefined;
   /** Set by `logvine/live`. */
   overlay: Overlay | undefined;
+  /** Changes whenever an open scope's own fields do, which outdates what was masked of it and of those inside it. */
+  revision?: number;
 }
 
 const shared = globalThis as { [key: symbol]: State | undefined };
@@ -59,6 +61,7 @@ shared[STATE] ??= {
   originals: new WeakMap(),
   randomHashKey: undefined,
   overlay: undefined,
+  revision: 0,
 };
 
 /** Shared by every installed copy of the package, and by its ESM and CommonJS builds. */

@@ -6,6 +6,7 @@ import { state } from "../core/state.js";
 import { withoutUndefined } from "../core/validate.js";
 import { retireHandler, trackHandler } from "../handlers/lifecycle.js";
 import { checkPrivacy } from "../privacy/policy.js";
+import { shareable } from "../privacy/shareable.js";
 
 function refuse(error: Error): never {
   throw error;
@@ -19,7 +20,7 @@ export function checkedOptions(owner: string, options: Options): CheckedOptions 
   const captureLimits = { ...DEFAULT_LIMITS, ...state.configuration.choices.limits, ...limits };
   const converted = withoutUndefined({
     level: level && parseLevelRules(level, owner, refuse),
-    metadata: metadata && new Walker(captureLimits).metadata(metadata),
+    metadata: metadata && shareable(new Walker(captureLimits).metadata(metadata)),
     providers: providers && [...providers],
     privacy: privacy && checkPrivacy(privacy),
     limits,

@@ -9,6 +9,7 @@ import { perConfiguration, state } from "../core/state.js";
 import { makeDefaultHandler } from "../handlers/default-handler.js";
 import { discardsAll } from "../handlers/multiplex.js";
 import { policyOf } from "../privacy/policy.js";
+import { shareable } from "../privacy/shareable.js";
 import type { FullRoute } from "../record/build.js";
 import { walkerFor } from "../record/capture.js";
 import { admits } from "../record/deliver.js";
@@ -88,9 +89,11 @@ export function wants(scope: Scope, route: FullRoute, severity: number): boolean
   return admits(route.handler, severity);
 }
 
-/** Copies values for `scope` to bind or log. */
+/** Copies values for `scope` to bind, or to log later. */
 export function capture(scope: Scope, metadata: unknown): readonly Field[] {
-  return metadata === undefined ? NO_FIELDS : walkerFor(scope, routeOf(scope.settings).limits).metadata(metadata);
+  return metadata === undefined
+    ? NO_FIELDS
+    : shareable(walkerFor(scope, routeOf(scope.settings).limits).metadata(metadata));
 }
 
 /** Writes a call that was made in another logger's manner, and that `wants` has let through. */

@@ -1,4 +1,4 @@
-import { type Mark, PRIVACY, TEMPLATE, UNWRAP } from "../capture/marks.js";
+import { ADDRESS, type Mark, PRIVACY, TEMPLATE, UNWRAP } from "../capture/marks.js";
 import { Walker } from "../capture/walker.js";
 import type { JsonValue } from "../core/event.js";
 import type { Value } from "../core/fields.js";
@@ -72,6 +72,7 @@ export function msg(strings: TemplateStringsArray, ...values: unknown[]): Messag
 export function restore(value: Value): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (value.kind === "list") return value.items.map(restore);
+  if (value.kind === "tagged" && value.attribute === ADDRESS) return value.value;
   if (value.kind === "tagged") return mark(value.attribute, value.setting, restore(value.value));
   if (value.kind === "error") return value.thrown;
   const restored: Record<string, unknown> = {};

@@ -1,13 +1,18 @@
 import type { Value } from "../core/fields.js";
 import { isErrorValue, toText } from "../core/json.js";
+import { literalOf } from "../core/literals.js";
 import type { PrivacyLevel } from "../core/options.js";
-import { cluesIn, cluesInMessage } from "./clues.js";
-import { addSecret, addSecretsIn, scanCopies } from "./detection/copies.js";
+import { addSecret, addSecretsIn, NO_SECRETS, scanCopies } from "./detection/copies.js";
 import { scanStatement } from "./detection/databases.js";
-import { DETECTION_CLUES, detect } from "./detection/text.js";
+import type { Budget } from "./detection/search.js";
+import { detect, type Hits, hitsIn } from "./detection/text.js";
 import { findMatches } from "./patterns.js";
 import type { Policy } from "./policy.js";
 import { mergeSpans, type Span } from "./scanner.js";
+
+const STEPS_A_RECORD = 30_000;
+const ANYWHERE = (): boolean => true;
+const NOWHERE = (): boolean => false;
 
 export interface MaskedTemplate {
   readonly text: string;
@@ -20,31 +25,36 @@ export function maskOf(level: PrivacyLevel, text: string, policy: Policy): strin
 }
 
 /** Masks what patterns and detection find inside the texts of one record. */
-export class TextMasker {
+export class TextMasker implements Budget {
   readonly policy: Policy;
   /** The credentials whose copies it masks. */
-  readonly known: readonly string[];
-  /** Those, and the ones that it has met since. Undefined while it has met none. */
-  secrets: string[] | undefined;
+  readonly copied: readonly string[];
+  /** The credentials that it has met. */
+  secrets: readonly string[];
   /** Set inside a database's error: the bound values that it has met there. */
   bound: string[] | undefined;
+  steps: number;
 
-  constructor(policy: Policy, known: readonly string[]) {
+  constructor(policy: Policy, copied = NO_SECRETS) {
     this.policy = policy;
-    this.known = known;
-    this.secrets = undefined;
+    this.copied = copied;
+    this.secrets = NO_SECRETS;
     this.bound = undefined;
+    this.steps = STEPS_A_RECORD;
   }
 
   /** Only patterns reach a text that was declared public. */
   text(text: string, declaredPublic = false): string {
-    const clues = this.policy.clues === 0 ? 0 : cluesIn(text);
-    return this.isClean(clues) ? text : this.masked(text, clues, declaredPublic);
+    return this.masked(text, this.policy.detect ? hitsIn(text) : undefined, declaredPublic);
   }
 
+  /** Like `text`, for one that is likely to come again. */
   message(text: string): string {
-    const clues = cluesInMessage(text);
-    return this.isClean(clues) ? text : this.masked(text, clues, false);
+    const literal = literalOf(text);
+    if (literal?.harmless === true) return this.masked(text, undefined, false);
+    const masked = this.text(text);
+    if (literal !== undefined) literal.harmless = masked === text && this.policy.detect;
+    return masked;
   }
 
   /** Joins a template whose values are masked. A match may span its parts, as in `Bearer ${token}`. */
@@ -61,7 +71,7 @@ export class TextMasker {
       (_, index) => index % 2 === 1 && (declaredPublic[index >> 1] || isErrorValue(values[index >> 1] ?? null)),
     );
     const mayDetect = (start: number): boolean => !settled.some(([from, to]) => start >= from && start < to);
-    const spans = this.spans(text, cluesIn(text), mayDetect);
+    const spans = this.spans(text, this.policy.detect ? hitsIn(text) : undefined, mayDetect);
     if (spans.length === 0) return { text, strings, values };
 
     const masked = ranges.map(([start, end]) => this.slice(text, start, end, spans));
@@ -75,37 +85,53 @@ export class TextMasker {
     };
   }
 
+  /** Masks what detection finds, even where the policy has it off. */
+  detected(text: string): string {
+    const found: Span[] = [];
+    this.detect(text, hitsIn(text), ANYWHERE, found);
+    return this.slice(text, 0, text.length, mergeSpans(found));
+  }
+
+  /** The mask for a credential, whose copies are masked too. */
+  secret(text: string): string {
+    this.learn(text);
+    return "<secret>";
+  }
+
   learn(value: Value): void {
     if (!this.policy.detect) return;
-    this.secrets ??= [...this.known];
-    addSecretsIn(this.secrets, value);
+    if (this.secrets === NO_SECRETS) this.secrets = [];
+    addSecretsIn(this.secrets as string[], value, this);
   }
 
-  private isClean(clues: number): boolean {
-    return (clues & this.policy.clues) === 0 && this.known.length === 0 && this.bound === undefined;
-  }
-
-  private masked(text: string, clues: number, declaredPublic: boolean): string {
-    const spans = this.spans(text, clues, () => !declaredPublic);
+  private masked(text: string, hits: Hits | undefined, declaredPublic: boolean): string {
+    const isClean = hits === undefined && this.copied.length === 0 && this.bound === undefined;
+    if (isClean && this.policy.sign?.test(text) !== true) return text;
+    const spans = this.spans(text, hits, declaredPublic ? NOWHERE : ANYWHERE);
     return spans.length === 0 ? text : this.slice(text, 0, text.length, spans);
   }
 
-  private spans(text: string, clues: number, mayDetect: (start: number) => boolean): Span[] {
+  private detect(text: string, hits: Hits | undefined, mayDetect: (start: number) => boolean, found: Span[]): void {
+    if (hits === undefined) return;
+    detect(text, hits, this, (start, end, echo) => {
+      if (mayDetect(start) && found.push({ start, end, as: "secret" }) && !echo) this.learn(text.slice(start, end));
+    });
+  }
+
+  private spans(text: string, hits: Hits | undefined, mayDetect: (start: number) => boolean): Span[] {
     const { policy, bound } = this;
     const found: Span[] = [];
-    findMatches(text, clues, policy.patterns, found);
-    if (!policy.detect) return mergeSpans(found);
-    const emit = (start: number, end: number) => mayDetect(start) && found.push({ start, end, as: "secret" });
-    if ((clues & DETECTION_CLUES) !== 0) {
-      // An echoed row may hold the ids by which the record is found, so its copies stay.
-      detect(text, clues, (start, end) => emit(start, end) && this.learn(text.slice(start, end)), emit);
-    }
-    scanCopies(text, this.known, emit);
+    if (policy.sign?.test(text)) findMatches(text, policy.patterns, found);
+    const emit = (start: number, end: number): boolean =>
+      mayDetect(start) && found.push({ start, end, as: "secret" }) > 0;
+    this.detect(text, hits, mayDetect, found);
+    scanCopies(text, this.copied, this, emit);
     if (bound !== undefined) {
-      const literals = found.length;
-      scanStatement(text, emit);
-      for (const { start, end } of found.slice(literals)) addSecret(bound, text.slice(start, end));
-      scanCopies(text, bound, emit);
+      scanStatement(
+        text,
+        (start, end) => emit(start, end) && this.steps-- > 0 && addSecret(bound, text.slice(start, end), true),
+      );
+      scanCopies(text, bound, this, emit);
     }
     return mergeSpans(found);
   }

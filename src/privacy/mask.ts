@@ -16,10 +16,11 @@ import {
 } from "../core/fields.js";
 import { isErrorValue, isMarked, toText, unmarked } from "../core/json.js";
 import type { PrivacyLevel } from "../core/options.js";
-import { addSecretsIn, NO_SECRETS } from "./detection/copies.js";
-import { isDatabaseError } from "./detection/databases.js";
-import { isHarmless } from "./detection/names.js";
-import { followsName, namedByNeighbour } from "./detection/pairs.js";
+import { cleanError, withCleanAddress } from "./addresses.js";
+import { addSecretsIn, NO_SECRETS, secretsShown } from "./detection/copies.js";
+import { isDatabaseError, namesCredential } from "./detection/databases.js";
+import { isCredential, type Sensitivity, sensitivityUnder } from "./detection/names.js";
+import { BESIDE_STATEMENT, BOUND, followsName, namedBySibling } from "./detection/neighbours.js";
 import { type MaskedTemplate, maskOf, TextMasker } from "./mask-text.js";
 import { marksOnly, type Policy } from "./policy.js";
 import { ITEM } from "./rules.js";
@@ -62,33 +63,35 @@ export class Masker {
   readonly policy: Policy;
   readonly texts: TextMasker;
 
-  /** `known` are the credentials whose copies it masks. */
-  constructor(policy: Policy, known: readonly string[]) {
-    this.policy = policy;
-    this.texts = new TextMasker(policy, known);
-  }
+  /** The record's message, which may be the statement that its fields were bound to. */
+  message: string;
+  /** The name of the field whose insides are being masked, if it could complete theirs. */
+  private parent: string;
 
-  /** Set if it has met a credential that it did not know: its work has to be done again, by this one. */
-  successor(): Masker | undefined {
-    const { secrets, known } = this.texts;
-    return secrets !== undefined && secrets.length > known.length ? new Masker(this.policy, secrets) : undefined;
+  /** `copied` are the credentials whose copies it masks. */
+  constructor(policy: Policy, copied = NO_SECRETS) {
+    this.policy = policy;
+    this.texts = new TextMasker(policy, copied);
+    this.message = "";
+    this.parent = "";
   }
 
   /** `parents` is the path for rules. `open` says whether a value that nothing decides is shown. */
   fields(fields: readonly Field[], parents = "", open = this.policy.open): readonly Field[] {
-    const { policy } = this;
+    const { policy, texts } = this;
+    const hasCopies = texts.copied.length !== 0;
+    const isUsual = open && !hasCopies && this.parent === "";
     let copy: Field[] | undefined;
-    let renames = this.texts.known.length !== 0;
+    let renames = hasCopies;
     for (let index = 0; index < fields.length; index++) {
       const field = fields[index] as Field;
       const { key, value } = field;
       const verdict = verdictOn(key, policy);
-      let masked = value;
-      if (verdict !== ORDINARY || !open || key.trace || typeof value === "object") {
+      let masked: Value;
+      if (verdict !== ORDINARY || !isUsual || key.trace || (typeof value === "object" && value !== null)) {
         masked = this.field(field, verdict, fields, parents, open);
         renames ||= verdict.masked;
-      } else if (typeof value === "string") masked = this.texts.text(value);
-      else if (this.texts.known.length !== 0) masked = this.show(value, ".", undefined, open);
+      } else if (typeof value === "string") masked = texts.text(value);
       else continue;
       if (masked === value) continue;
       copy ??= fields.slice();
@@ -104,7 +107,7 @@ export class Masker {
 
   /** The first that applies wins: a secret mark, a rule, another mark, a credential, `unmarked`. */
   value(
-    value: Value,
+    given: Value,
     path: string,
     rule: PrivacyLevel | undefined,
     credential: boolean,
@@ -112,6 +115,7 @@ export class Masker {
     isItem = false,
   ): Value {
     const { policy } = this;
+    const value = withCleanAddress(given, this.texts);
     const mark = markOf(value);
     const level = mark === "secret" ? mark : (rule ?? mark ?? (credential ? "secret" : undefined));
     if (level === undefined) return this.show(value, path, undefined, open, isItem);
@@ -126,40 +130,43 @@ export class Masker {
     return remark(value, maskOf(level, level === "hash" ? hashedText(unformatted(value), policy) : "", policy));
   }
 
-  private field(
-    { key, value, generated }: Field,
-    verdict: Verdict,
-    neighbours: readonly Field[],
-    parents: string,
-    open: boolean,
-  ): Value {
-    const { policy } = this;
-    const { bound } = this.texts;
+  private field(field: Field, verdict: Verdict, siblings: readonly Field[], parents: string, open: boolean): Value {
+    const { policy, texts, parent } = this;
+    const { key, generated } = field;
+    const rule = ruleFor(verdict, policy, parents);
+    const value = withCleanAddress(field.value, texts, rule === "public");
     if (key.trace && parents === "" && typeof value === "string" && TRACE_VALUE.test(value)) return value;
     const scalar = typeof value !== "object";
     const path = scalar || policy.rules.length === 0 ? "." : `${parents}.${key.givenName}`;
-    const rule = ruleFor(verdict, policy, parents);
-    const sensitivity = verdict.sensitivity ?? (verdict.paired ? namedByNeighbour(neighbours) : undefined);
-    const credential = sensitivity !== undefined && !(policy.detect && isHarmless(value, sensitivity));
-    if (
-      bound !== undefined &&
-      verdict.bound &&
-      !credential &&
-      value !== null &&
-      (rule ?? markOf(value)) === undefined
-    ) {
-      addSecretsIn(bound, value);
+    const sensitivity = verdict === ORDINARY && parent === "" ? undefined : this.guess(field, verdict, siblings);
+    const isBound = sensitivity === BOUND || (verdict.bound && texts.bound !== undefined && sensitivity === undefined);
+    if (isBound && value !== null && (rule ?? markOf(value)) === undefined) {
+      if (texts.bound !== undefined) addSecretsIn(texts.bound, value, texts, true);
       return "<secret>";
     }
-    return this.value(value, path, rule, credential, open || (generated && scalar));
+    this.parent = verdict.parent ? key.name : "";
+    const masked = this.value(value, path, rule, sensitivity !== undefined, open || (generated && scalar));
+    this.parent = parent;
+    return masked;
+  }
+
+  /** What calls a field's value a credential, if anything does: its own name, its parent's, or a sibling. */
+  private guess({ key, value }: Field, verdict: Verdict, fields: readonly Field[]): Sensitivity | undefined {
+    const { texts, parent } = this;
+    const fits = (found: Sensitivity | undefined): boolean => found !== undefined && isCredential(value, found);
+    if (!this.policy.detect || fits(verdict.sensitivity)) return verdict.sensitivity;
+    const completed = parent === "" ? undefined : sensitivityUnder(parent, key.name);
+    if (fits(completed)) return completed;
+    for (const sibling of verdict.siblings) {
+      const isBound = sibling === BESIDE_STATEMENT && namesCredential(this.message, texts);
+      const found = isBound ? BOUND : namedBySibling(sibling, fields, texts);
+      if (fits(found)) return found;
+    }
+    return undefined;
   }
 
   private names(fields: readonly Field[]): readonly Field[] {
-    const names = fields.map(({ key }) =>
-      isStructural(key) || (key.credential && this.texts.known.includes(key.name))
-        ? key.name
-        : this.texts.text(key.name),
-    );
+    const names = fields.map(({ key }) => (isStructural(key) ? key.name : this.texts.text(key.name)));
     if (fields.every(({ key }, index) => key.name === names[index])) return fields;
     const unique = uniqueNames();
     return fields.map(({ value, generated }, index) =>
@@ -171,7 +178,7 @@ export class Masker {
   private show(value: Value, path: string, rule: PrivacyLevel | undefined, open: boolean, isItem = false): Value {
     if (typeof value === "string") return open ? this.texts.text(value) : "<private>";
     if (typeof value !== "object" || value === null) {
-      return this.texts.known.length !== 0 && this.texts.known.includes(String(value)) ? "<secret>" : value;
+      return this.texts.copied.length !== 0 && this.texts.copied.includes(String(value)) ? "<secret>" : value;
     }
     switch (value.kind) {
       case "object": {
@@ -202,7 +209,7 @@ export class Masker {
     let items: Value[] | undefined;
     for (let index = 0; index < list.items.length; index++) {
       const item = list.items[index] as Value;
-      const credential = index > 0 && policy.detect && followsName(list.items, index, isRow);
+      const credential = index > 0 && policy.detect && followsName(list.items, index, isRow, this.texts);
       const masked = this.value(item, itemPath, rule, credential, open, true);
       if (masked === item) continue;
       items ??= list.items.slice();
@@ -212,7 +219,8 @@ export class Masker {
   }
 
   /** A stack repeats the message, so when that is masked the stack is rebuilt from its frames. */
-  private error(error: ErrorValue, path: string, open: boolean): Value {
+  private error(captured: ErrorValue, path: string, open: boolean): Value {
+    const error = cleanError(captured, this.texts);
     const outermost = this.texts.bound === undefined && this.policy.detect && isDatabaseError(error.fields);
     if (outermost) {
       // A first pass gathers the bound values, which the message may repeat.
@@ -255,21 +263,22 @@ export class Masker {
 
 function hashedText(value: Value, policy: Policy): string {
   if (typeof value !== "object") return toText(value);
-  return toText(new Masker(marksOnly(policy, true), NO_SECRETS).value(value, "", undefined, false, true));
+  return toText(new Masker(marksOnly(policy, true)).value(value, "", undefined, false, true));
 }
 
 /** Masks fields that stand on their own, the copies of their credentials included. */
 export function maskFields(fields: readonly Field[], policy: Policy): readonly Field[] {
-  const masker = new Masker(policy, NO_SECRETS);
+  const masker = new Masker(policy);
   const masked = masker.fields(fields);
-  return masker.successor()?.fields(fields) ?? masked;
+  const copied = secretsShown(masker.texts.secrets, [masked]);
+  return copied.length === 0 ? masked : new Masker(policy, copied).fields(fields);
 }
 
 export function maskText(text: string, policy: Policy): string {
-  return new TextMasker(policy, NO_SECRETS).text(text);
+  return new TextMasker(policy).text(text);
 }
 
 /** Masks a value that belongs to no record, by its marks alone. */
 export function maskAlone(value: Value, policy: Policy): Value {
-  return new Masker(marksOnly(policy, false), NO_SECRETS).value(value, ".", undefined, false, true);
+  return new Masker(marksOnly(policy, false)).value(value, ".", undefined, false, true);
 }

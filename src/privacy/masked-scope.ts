@@ -2,7 +2,8 @@ import { indexOfError } from "../capture/keys.js";
 import { bitsOf, type Field, type FieldSet, mergeFields, omitFields } from "../core/fields.js";
 import type { Layer } from "../core/model.js";
 import { layerFields, NO_KEYS } from "../core/scope.js";
-import { NO_SECRETS } from "./detection/copies.js";
+import { state } from "../core/state.js";
+import { NO_SECRETS, secretsShown } from "./detection/copies.js";
 import { Masker } from "./mask.js";
 import type { Policy } from "./policy.js";
 
@@ -13,6 +14,14 @@ export interface MaskedLayer extends FieldSet {
   readonly error: Field | undefined;
   /** The credentials among them, whose copies are masked in each record of the scope. */
   readonly secrets: readonly string[];
+  /** Those that have a copy in the scope itself. */
+  readonly copied: readonly string[];
+  /** The value of `state.revision` that it was made under. */
+  readonly revision: number | undefined;
+}
+
+export function bothOf(outer: readonly string[], inner: readonly string[]): readonly string[] {
+  return outer.length === 0 ? inner : inner.length === 0 ? outer : [...outer, ...inner];
 }
 
 function build(
@@ -39,7 +48,9 @@ function build(
     policy: masker.policy,
     configured,
     error,
-    secrets: masker.texts.known,
+    secrets: bothOf(base?.secrets ?? NO_SECRETS, masker.texts.secrets),
+    copied: base?.copied ?? masker.texts.copied,
+    revision: state.revision,
   };
 }
 
@@ -53,17 +64,23 @@ function fits(
   policy: Policy,
   configured: readonly Field[],
 ): masked is MaskedLayer {
-  return masked !== undefined && masked.policy === policy && masked.configured === configured;
+  return (
+    masked !== undefined &&
+    masked.policy === policy &&
+    masked.configured === configured &&
+    masked.revision === state.revision
+  );
 }
 
 function maskLayer(layer: Layer, policy: Policy, configured: readonly Field[]): MaskedLayer {
   const base = layer.parent && maskedLayer(layer.parent, policy, configured);
-  const masker = new Masker(policy, base?.secrets ?? NO_SECRETS);
+  const masker = new Masker(policy);
   const masked = base
     ? build(base, layer.removed, layer.fields, masker, configured)
     : maskedWith(layer, masker, configured);
-  const informed = masker.successor();
-  return informed === undefined ? masked : maskedWith(layer, informed, configured);
+  if (masked.secrets.length === 0) return masked;
+  const shown = secretsShown(masked.secrets, [masked.fields, masked.error?.value ?? null]);
+  return shown.length === 0 ? masked : maskedWith(layer, new Masker(policy, bothOf(masked.copied, shown)), configured);
 }
 
 /** A scope's fields, merged and masked on first use and then kept for as long as the policy stands. */

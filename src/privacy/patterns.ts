@@ -1,7 +1,6 @@
 import { cutIndex } from "../capture/placeholders.js";
 import type { PrivacyLevel, PrivacyPattern } from "../core/options.js";
 import { aFunction, type Check, check, checkOptions, isObject, oneOf } from "../core/validate.js";
-import { ANY_TEXT } from "./clues.js";
 import { READY_SCANNERS } from "./ready-patterns.js";
 import { regExpScanner, type Scanner, type Span } from "./scanner.js";
 
@@ -28,7 +27,7 @@ export function checkPattern(pattern: RegExp | PrivacyPattern, owner: string): P
 
 export function compilePattern(pattern: RegExp | PrivacyPattern): Pattern {
   const { match, as = "secret", when }: PrivacyPattern = pattern instanceof RegExp ? { match: pattern } : pattern;
-  return { ...(READY_SCANNERS.get(match) ?? regExpScanner(match, ANY_TEXT)), as, when };
+  return { ...(READY_SCANNERS.get(match) ?? regExpScanner(match)), as, when };
 }
 
 function passes({ when }: Pattern, text: string): boolean {
@@ -40,14 +39,18 @@ function passes({ when }: Pattern, text: string): boolean {
   }
 }
 
+/** Matches every text in which the patterns can find something. The end of a cut text is one such thing. */
+export function signOf(patterns: readonly Pattern[]): RegExp | undefined {
+  return patterns.length === 0 ? undefined : new RegExp(`${patterns.map(({ sign }) => sign).join("|")}|s>$`);
+}
+
 /** Adds what the patterns match to `found`. All of them see the original, so none hides another. */
-export function findMatches(text: string, clues: number, patterns: readonly Pattern[], found: Span[]): void {
+export function findMatches(text: string, patterns: readonly Pattern[], found: Span[]): void {
   for (const pattern of patterns) {
-    if ((pattern.clues & clues) === 0) continue;
     pattern.scan(text, (start, end) => {
       if (passes(pattern, text.slice(start, end))) found.push({ start, end, as: pattern.as });
     });
   }
-  const cut = patterns.length === 0 ? 0 : cutIndex(text);
+  const cut = cutIndex(text);
   if (cut > 0 && cut < text.length) found.push({ start: Math.max(0, cut - CUT_MARGIN), end: cut, as: "secret" });
 }

@@ -3,10 +3,8 @@ import type { CheckedOptions } from "../core/model.js";
 import type { PrivacyOptions } from "../core/options.js";
 import { state } from "../core/state.js";
 import { aBoolean, anArray, checkOptions, oneOf, withoutUndefined } from "../core/validate.js";
-import { SEPARATOR } from "./clues.js";
-import { DETECTION_CLUES } from "./detection/text.js";
 import { type Hasher, hasher } from "./hash.js";
-import { checkPattern, compilePattern, type Pattern } from "./patterns.js";
+import { checkPattern, compilePattern, type Pattern, signOf } from "./patterns.js";
 import { checkRule, compileRule, type Rule, selectsLogger, selectsMessage } from "./rules.js";
 
 interface Rulebook {
@@ -26,8 +24,8 @@ export interface Policy {
   readonly reveal: boolean;
   readonly detect: boolean;
   readonly patterns: readonly Pattern[];
-  /** A text with none of these clues holds nothing for detection or a pattern. */
-  readonly clues: number;
+  /** A text that it does not match holds nothing for the patterns. */
+  readonly sign: RegExp | undefined;
   readonly hash: Hasher;
 }
 
@@ -67,8 +65,7 @@ function compile(own: PrivacyOptions, configured: PrivacyOptions): Policy {
     reveal,
     detect,
     patterns,
-    // The end of a cut text has a colon, and any pattern masks what comes before it.
-    clues: patterns.reduce((clues, pattern) => clues | pattern.clues | SEPARATOR, detect ? DETECTION_CLUES : 0),
+    sign: signOf(patterns),
     hash: hasher(own.hashKey ?? (environment().LOG_HASH_KEY || hashKey)),
   };
 }
@@ -122,6 +119,6 @@ export function marksOnly(policy: Policy, reveal: boolean): Policy {
     reveal,
     detect: false,
     patterns: [],
-    clues: 0,
+    sign: undefined,
   };
 }

@@ -1,8 +1,7 @@
-import { findUserInfo } from "../capture/urls.js";
 import type { PrivacyPattern } from "../core/options.js";
-import { AT, DIGITS, LONG_WORD } from "./clues.js";
-import { BEARER, bearerTokens, JWT } from "./detection/tokens.js";
+import { BEARER, JWT } from "./detection/rules.js";
 import { type Emit, regExpScanner, type Scanner } from "./scanner.js";
+import { userInfoIn } from "./urls.js";
 
 function passesLuhn(text: string): boolean {
   let sum = 0;
@@ -45,19 +44,15 @@ function scanCards(text: string, emit: Emit): void {
   }
 }
 
+function scanUserInfo(text: string, emit: Emit): void {
+  for (const { start, end } of userInfoIn(text)) if (end > start) emit(start, end);
+}
+
 /** What stands behind each ready expression, however an application has wrapped it. */
 export const READY_SCANNERS: ReadonlyMap<RegExp, Scanner> = new Map([
-  [BEARER, bearerTokens],
-  [JWT, regExpScanner(JWT, LONG_WORD)],
-  [patterns.email.match, regExpScanner(patterns.email.match, AT)],
-  [patterns.cardNumber.match, { clues: DIGITS, scan: scanCards }],
-  [
-    patterns.urlCredentials.match,
-    {
-      clues: AT,
-      scan(text, emit) {
-        for (const { start, end } of findUserInfo(text)) if (end > start) emit(start, end);
-      },
-    },
-  ],
+  [BEARER, regExpScanner(BEARER, "earer |EARER ")],
+  [JWT, regExpScanner(JWT, "eyJ")],
+  [patterns.email.match, regExpScanner(patterns.email.match, "@")],
+  [patterns.cardNumber.match, { sign: "\\d{4}[ -]?\\d{4}", scan: scanCards }],
+  [patterns.urlCredentials.match, { sign: "@", scan: scanUserInfo }],
 ]);

@@ -11,17 +11,17 @@ export type Emit = (start: number, end: number) => void;
 
 /** Finds one kind of thing in a text. */
 export interface Scanner {
-  /** It can find something only in a text that has one of these. */
-  readonly clues: number;
+  /** The source of an expression that every text matches in which it can find something. */
+  readonly sign: string;
   scan(text: string, emit: Emit): void;
 }
 
 /** Finds each match, or its group named `value` where there is one. */
-export function regExpScanner(expression: RegExp, clues: number): Scanner {
+export function regExpScanner(expression: RegExp, sign = ""): Scanner {
   const { source, flags } = expression;
   const all = new RegExp(source, flags.replace(/[dgy]/g, "") + (source.includes("(?<value>") ? "dg" : "g"));
   return {
-    clues,
+    sign,
     scan(text, emit) {
       if (text.search(all) < 0) return;
       for (const match of text.matchAll(all)) {

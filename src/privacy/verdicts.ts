@@ -1,10 +1,8 @@
-import type { Field, Key } from "../core/fields.js";
+import type { Key } from "../core/fields.js";
 import type { PrivacyLevel } from "../core/options.js";
-import { cluesIn, cluesInMessage } from "./clues.js";
-import { NO_SECRETS } from "./detection/copies.js";
 import { BOUND_VALUES } from "./detection/databases.js";
-import { type Sensitivity, sensitivityOf } from "./detection/names.js";
-import { VALUE_KEY } from "./detection/pairs.js";
+import { ANYTHING, isBasicName, isParent, type Sensitivity, sensitivityOf } from "./detection/names.js";
+import { SIBLINGS, type Sibling } from "./detection/neighbours.js";
 import { TextMasker } from "./mask-text.js";
 import type { Policy } from "./policy.js";
 import { type Candidate, candidatesFor } from "./rules.js";
@@ -14,8 +12,11 @@ export interface Verdict {
   readonly candidates: readonly Candidate[] | undefined;
   /** Set for a credential's name. */
   readonly sensitivity: Sensitivity | undefined;
-  /** It holds the value of what a neighbour names, or, in a database's error, bound values. */
-  readonly paired: boolean;
+  /** The siblings that could call its value a credential. */
+  readonly siblings: readonly Sibling[];
+  /** It could complete the names inside its value. */
+  readonly parent: boolean;
+  /** In a database's error, it holds bound values. */
   readonly bound: boolean;
   /** The name itself holds something to mask. */
   readonly masked: boolean;
@@ -25,7 +26,8 @@ export interface Verdict {
 export const ORDINARY: Verdict = {
   candidates: undefined,
   sensitivity: undefined,
-  paired: false,
+  siblings: [],
+  parent: false,
   bound: false,
   masked: false,
 };
@@ -41,13 +43,14 @@ function judge(key: Key, policy: Policy): Verdict {
   const { name, givenName } = key;
   const found = candidatesFor(givenName, policy.rulebook.rules);
   const candidates = found.length === 0 ? undefined : found;
-  const sensitivity =
-    (policy.detect ? sensitivityOf(givenName) : undefined) ?? (key.credential ? "credential" : undefined);
-  const paired = policy.detect && VALUE_KEY.test(name);
-  const bound = policy.detect && BOUND_VALUES.test(name);
-  const masked = !isStructural(key) && new TextMasker(policy, NO_SECRETS).text(name) !== name;
-  return candidates || sensitivity || paired || bound || masked
-    ? { candidates, sensitivity, paired, bound, masked }
+  const { detect } = policy;
+  const sensitivity = detect ? sensitivityOf(givenName) : isBasicName(givenName) ? ANYTHING : undefined;
+  const siblings = detect ? SIBLINGS.filter(({ holder }) => holder.test(name)) : [];
+  const parent = detect && isParent(name);
+  const bound = detect && BOUND_VALUES.test(name);
+  const masked = !isStructural(key) && new TextMasker(policy).text(name) !== name;
+  return candidates || sensitivity || siblings.length > 0 || parent || bound || masked
+    ? { candidates, sensitivity, siblings, parent, bound, masked }
     : ORDINARY;
 }
 
@@ -57,17 +60,6 @@ export function verdictOn(key: Key, policy: Policy): Verdict {
     key.policy = policy.rulebook;
   }
   return key.verdict as Verdict;
-}
-
-/** A quick test that most calls pass: ordinary names with plain values, and no text with a clue in it. */
-export function hasNothingToMask(message: string, fields: readonly Field[], policy: Policy): boolean {
-  if (!policy.open) return false;
-  for (let index = 0; index < fields.length; index++) {
-    const { key, value } = fields[index] as Field;
-    if (typeof value === "object" || key.reserved || verdictOn(key, policy) !== ORDINARY) return false;
-    if (typeof value === "string" && (cluesIn(value) & policy.clues) !== 0) return false;
-  }
-  return (cluesInMessage(message) & policy.clues) === 0;
 }
 
 /** What the first rule that applies says of a name. `parents` is its path so far, as `.user.address`. */

@@ -18,11 +18,11 @@ import {
 import { toText, unmarked } from "../core/json.js";
 import type { MetadataProvider } from "../core/metadata.js";
 import type { LogRecord, Route, Scope } from "../core/model.js";
+import { secretsShown } from "../privacy/detection/copies.js";
 import { privacy } from "../privacy/marks.js";
 import { Masker, maskText } from "../privacy/mask.js";
-import { type MaskedLayer, maskedLayer, maskedWith } from "../privacy/masked-scope.js";
+import { bothOf, type MaskedLayer, maskedLayer, maskedWith } from "../privacy/masked-scope.js";
 import { type Policy, policyForMessage } from "../privacy/policy.js";
-import { hasNothingToMask } from "../privacy/verdicts.js";
 import { readCall } from "./call.js";
 import { walkerFor } from "./capture.js";
 import { report, reportRejection } from "./failures.js";
@@ -103,6 +103,7 @@ export function assembleRecord(
     const text = typeof message === "object" ? (message.setting as string[]).join("{}") : message;
     policy = policyForMessage(policy, text ?? errorMessage(called[indexOfError(called)]));
   }
+  scope.work?.request?.refresh?.();
   const outer = maskedLayer(scope.layer, policy, route.metadata);
   const fields = route.providers.length === 0 ? called : mergeFields(providedFields(scope, route), called);
   const text = typeof message === "string" ? cutText(message, route.limits.string) : undefined;
@@ -120,16 +121,24 @@ export function assembleRecord(
     location,
     event: undefined,
   };
-  if (text !== undefined && outer.secrets.length === 0 && hasNothingToMask(text, fields, policy)) return record;
-
-  const masker = new Masker(policy, outer.secrets);
+  const masker = new Masker(policy);
   maskInto(record, text ?? message, fields, masker);
-  const informed = masker.successor();
-  if (informed !== undefined) {
-    // The call holds a credential, and any part of the record may hold a copy of it.
-    record.scope = maskedWith(scope.layer, informed, route.metadata);
-    maskInto(record, text ?? message, fields, informed);
-  }
+  const secrets = bothOf(outer.secrets, masker.texts.secrets);
+  if (secrets.length === 0) return record;
+
+  // Any part of the record may hold a copy of a credential.
+  const values = record.template?.values ?? [];
+  const shown = secretsShown(secrets, [
+    record.message,
+    record.fields,
+    outer.fields,
+    record.error?.value ?? null,
+    ...values,
+  ]);
+  if (shown.length === 0) return record;
+  const informed = new Masker(policy, bothOf(outer.copied, shown));
+  record.scope = maskedWith(scope.layer, informed, route.metadata);
+  maskInto(record, text ?? message, fields, informed);
   return record;
 }
 
@@ -139,6 +148,7 @@ function maskInto(
   called: readonly Field[],
   masker: Masker,
 ): void {
+  if (typeof message === "string") masker.message = message;
   const fields = masker.fields(called);
   const index = indexOfError(fields);
   record.fields = index < 0 ? fields : fields.toSpliced(index, 1);

@@ -179,7 +179,8 @@ test.each([
   const url = await serve((_, response) => response.writeHead(401, { "set-cookie": "s=CANARY" }).end("CANARY"));
   const { error } = written({ error: await post(`${url.replace("//", "//me:CANARY@")}/pay?q=CANARY`).catch((e) => e) });
   expect(error).toMatchObject({ method: "POST", url: `${url}/pay`, status: 401 });
-  expect(Object.keys(error)).toEqual(["type", "message", "stack", "code", "method", "url", "status"]);
+  expect(error["<omitted>"]).toMatch(/request|options/);
+  expect(JSON.stringify({ ...error, stack: "" }).length).toBeLessThan(700);
   expect(JSON.stringify(error)).not.toContain("CANARY");
 });
 

@@ -40,8 +40,10 @@ test("an axios response and its request are summaries, also as the whole metadat
   const url = await serve((_, response) => response.end("body"));
   const response = await axios.post(`${url}/a?q=1`, { note: "body" }, { proxy: false });
   const sent = { method: "POST", url: `${url}/a` };
-  expect(written({ response, config: response.config })).toEqual({ response: { ...sent, status: 200 }, config: sent });
-  expect(written(response)).toEqual({ ...sent, status: 200 });
+  const received = { ...sent, status: 200, "<omitted>": "config, request, headers, data, statusText" };
+  expect(written({ response, config: response.config })).toMatchObject({ response: received, config: sent });
+  expect(written(response)).toMatchObject(received);
+  expect(JSON.stringify(written({ response, config: response.config }))).not.toMatch(/body|q=1/);
   expect(written({ status: 404, statusText: "Not Found", a: 1 })).toEqual({
     status: 404,
     statusText: "Not Found",

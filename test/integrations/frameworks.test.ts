@@ -224,3 +224,32 @@ test("a timer that outlives its request keeps neither the request nor the respon
   const records = parseLines((await runScript(source, { env: { NODE_OPTIONS: "--expose-gc" } })).stdout);
   expect(records[1]).toMatchObject({ id: records[0]["request.id"], gone: [true, true] });
 });
+
+describe("a route parameter with a credential's name", () => {
+  const handle = (log) => log.info("in the route");
+  test.each([
+    [
+      "Express",
+      () =>
+        createServer(
+          express5()
+            .use(expressLogger())
+            .get("/users/:id/reset/:token", (_request, response) => response.end(handle(Logger.current))),
+        ),
+    ],
+    [
+      "Fastify",
+      async () => {
+        const app = fastify().register(fastifyPlugin());
+        await app.get("/users/:id/reset/:token", async () => handle(Logger.current) ?? "").ready();
+        return app.server;
+      },
+    ],
+  ])("is masked in the path on %s, from the moment that the route is known", async (_, make) => {
+    const output = record();
+    await (await fetch(`${await serve(await make())}/users/7/reset/0a1b2c3d4e5f`)).text();
+    await expect
+      .poll(() => output.records.map((one) => one["url.path"]))
+      .toEqual(Array(2).fill("/users/7/reset/<secret>"));
+  });
+});

@@ -1,9 +1,9 @@
 import type { FastifyBaseLogger, FastifyPluginCallback, FastifyRequest } from "fastify";
-import { bareUrl } from "../../capture/urls.js";
 import { reportOwn } from "../../core/report.js";
 import { storage } from "../../core/state.js";
 import { isObject } from "../../core/validate.js";
 import { Logger } from "../../index.js";
+import { bareUrl } from "../../privacy/urls.js";
 import { ID_HEADER, isPlainId } from "../http/arrival.js";
 import { openRequestScope, requestScopeOf } from "../http/node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "../http/options.js";

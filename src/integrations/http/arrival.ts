@@ -1,9 +1,9 @@
 /* What a request tells about itself, and how code deep inside its scope finds it again. */
 
 import { cutText } from "../../capture/placeholders.js";
-import { bareUrl } from "../../capture/urls.js";
 import type { Scope, Work } from "../../core/model.js";
 import { currentFrame } from "../../core/state.js";
+import { bareUrl } from "../../privacy/urls.js";
 
 export const ID_HEADER = "x-request-id";
 

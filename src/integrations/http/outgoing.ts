@@ -1,5 +1,5 @@
 import { keyOf } from "../../capture/keys.js";
-import { cleanUrl } from "../../capture/urls.js";
+import { Address, WHOLE } from "../../capture/marks.js";
 import { type Field, fieldValue, mergeFields, type Value } from "../../core/fields.js";
 import { toText, unmarked } from "../../core/json.js";
 import { aLevel, severityOf } from "../../core/levels.js";
@@ -65,7 +65,7 @@ function curlCommand(method: string, masked: readonly Field[], isForm: boolean):
 
 function exchangeFields(request: Request, response: Response | undefined, options: LogFetchOptions): readonly Field[] {
   const scope = scopeOf(Logger.current);
-  const url = { "url.full": cleanUrl(request.url) };
+  const url = { "url.full": new Address(request.url, WHOLE) };
   const own = [generated(keyOf("http.request.method"), request.method), ...capture(scope, url)];
   if (response !== undefined) own.push(generated(keyOf("http.response.status_code"), response.status));
   if (options.headers) {

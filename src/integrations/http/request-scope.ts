@@ -1,16 +1,18 @@
 import { keyOf } from "../../capture/keys.js";
+import { ADDRESS } from "../../capture/marks.js";
 import { activeTraceFields } from "../../capture/trace.js";
-import { type Field, indexOfField, mergeFields, NO_FIELDS } from "../../core/fields.js";
+import { type Field, indexOfField, makeField, mergeFields, NO_FIELDS } from "../../core/fields.js";
 import { enter, noteEscape } from "../../core/frames.js";
 import { singleLevel } from "../../core/level-rules.js";
 import { OFF } from "../../core/levels.js";
-import type { Scope, Settings, Work } from "../../core/model.js";
+import type { Layer, Scope, Settings, Work } from "../../core/model.js";
 import type { SavedContext } from "../../core/runtime.js";
 import { addLayer, changeSettings, makeScope, NO_KEYS } from "../../core/scope.js";
-import { allowSeverity, currentContext, currentFrame, type Frame, storage } from "../../core/state.js";
+import { allowSeverity, currentContext, currentFrame, type Frame, state, storage } from "../../core/state.js";
 import { Logger, type Outcome } from "../../index.js";
 import { makeLogger, scopeOf } from "../../logger/logger.js";
 import { capture } from "../../logger/route.js";
+import { hasSecretParameter } from "../../privacy/routes.js";
 import { attempt } from "../../record/failures.js";
 import { completionFields, elapsed, type Failure, generated, writeFields } from "../../work/completion.js";
 import { signalledStatus } from "../../work/settle.js";
@@ -55,6 +57,10 @@ function continued(work: Work): Work {
   };
 }
 
+function refresh(this: Arrival<RequestScope>): void {
+  this.open?.noteRoute?.();
+}
+
 /** The `trace_id` field for work that a header ties to a trace, unless a tracer's span gives it. */
 export function traceIdFields(traceparent: string | undefined): Field[] {
   const isNeeded = traceparent !== undefined && attempt(TRACER, activeTraceFields) === undefined;
@@ -81,6 +87,9 @@ export class RequestScope {
   /** The latest first. */
   private readonly watchers: Watcher[];
   private scope!: Scope;
+  /** The one that holds the path. */
+  private readonly layer: Layer;
+  private notedRoute: string | undefined = undefined;
   private tail: TailBuffer | undefined = undefined;
   /** The async context that the request arrived in, with the server's span, inside the request's scope. */
   private context!: SavedContext;
@@ -93,12 +102,13 @@ export class RequestScope {
     const traceparent = parseTraceparent(facts.traceparent);
     this.id = facts.id ?? (isPlainId(sentId) ? sentId : (outer?.invocationId ?? webCrypto.randomUUID()));
     this.path = pathOf(facts.url);
-    this.arrival = { base, method, path: this.path, traceparent, open: this, aborted: false };
+    this.arrival = { base, method, path: this.path, traceparent, open: this, aborted: false, refresh };
     this.watchers = [watcher];
     const fields = [generated(ID, this.id), generated(METHOD, method), generated(PATH, this.path)];
     const work = { intervalId: base.work?.intervalId, request: this.arrival, annotations: NO_FIELDS };
     if (traceparent !== undefined) fields.push(...traceIdFields(traceparent));
     this.open(base, work, fields, watcher, facts.threshold);
+    this.layer = this.scope.layer;
   }
 
   /** Takes in a later adapter that sees the same request. If that changes the scope, `isCurrent` turns false. */
@@ -132,6 +142,19 @@ export class RequestScope {
   adoptSpan?(): void {
     const save = (): SavedContext => storage.run(this.frame, currentContext);
     this.context = attempt(TRACER, () => inServerSpan(save)) ?? save();
+  }
+
+  /** Returns the route as it is known now, and from now on hides the segments of the path that it calls credentials. */
+  noteRoute?(): string | undefined {
+    const { findRoute, layer, path } = this;
+    const route = this.route ?? (findRoute && attempt("finding a request's route", findRoute));
+    if (route !== this.notedRoute && route !== undefined && hasSecretParameter(route)) {
+      const marked = makeField(PATH, { kind: "tagged", attribute: ADDRESS, setting: route, value: path }, true);
+      layer.fields = layer.fields.map((field) => (field.key.name === PATH.name && field.generated ? marked : field));
+      state.revision = (state.revision ?? 0) + 1;
+    }
+    this.notedRoute = route;
+    return route;
   }
 
   /** Whether the current scope is this request's, or one opened inside it. */
@@ -179,8 +202,8 @@ export class RequestScope {
   }
 
   private write(status: number | undefined, aborted: boolean): void {
-    const { scope, failure, findRoute } = this;
-    const route = this.route ?? (findRoute && attempt("finding a request's route", findRoute));
+    const { scope, failure } = this;
+    const route = this.noteRoute?.();
     const erred = failure !== undefined || indexOfField(scope.work?.annotations ?? NO_FIELDS, "error") >= 0;
     const outcome: Outcome = aborted ? "aborted" : erred || (status ?? 0) >= 500 ? "error" : "ok";
     const durationMs = elapsed(this.start);

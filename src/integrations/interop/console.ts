@@ -25,6 +25,7 @@ const LEVEL_OF = {
   log: "info",
   info: "info",
   dir: "info",
+  dirxml: "info",
   table: "info",
   warn: "warning",
   error: "error",

@@ -1,23 +1,29 @@
 /* A value that is masked as a credential in one place of a record is masked in every other. */
 
-import type { Value } from "../../core/fields.js";
+import type { Field, Value } from "../../core/fields.js";
 import { unmarked } from "../../core/json.js";
 import type { Emit } from "../scanner.js";
-import { isNoValue } from "./names.js";
+import { likenessOf, NAME } from "./likeness.js";
+import { DESCRIPTIVE } from "./names.js";
+import type { Budget } from "./search.js";
 
 /** A shorter one would be found by chance, in ids and words. */
 const SHORTEST_SECRET = 8;
-// Each one is a search of every text in the record.
 const MOST_SECRETS = 256;
+// Characters that one record is searched through, over all its secrets.
+const MOST_SEARCHED = 2 ** 23;
 
-// Members of a masked container that say whose it is, and that a record may well repeat.
-const NO_SECRET = /(?:user|name|id|host|type|kind|method|mode|region|email|role|scope|provider|url|at)s?$/i;
+// Between two letters or digits, unless the first ends an escape or a flag: `%3D`, `\n`, `-p`.
+const INSIDE_WORD = /(?<=[A-Za-z\d])(?<!%\w\w|[\\-][a-z])[A-Za-z\d]/y;
+// The token inside `Bearer <token>` or a cookie.
+const PART = /(?:^[A-Z]\w{1,16} (?=\S+$)|(?:^|; ?)[\w.-]{1,64}=)([^\s;]{12,})/g;
 
 export const NO_SECRETS: readonly string[] = [];
 
-export function addSecret(secrets: string[], text: string): void {
-  if (text.length < SHORTEST_SECRET || secrets.length >= MOST_SECRETS || isNoValue(text) || secrets.includes(text))
-    return;
+/** With `isData`, a phrase or an address counts too. */
+export function addSecret(secrets: string[], text: string, isData = false): void {
+  if (text.length < SHORTEST_SECRET || secrets.length >= MOST_SECRETS || secrets.includes(text)) return;
+  if (!(isData && /[ @]/.test(text)) && likenessOf(text) < NAME) return;
   secrets.push(text);
   if (/^[\w.-]*$/.test(text)) return;
   // The forms that it takes in JSON and in a URL.
@@ -25,23 +31,63 @@ export function addSecret(secrets: string[], text: string): void {
   for (const form of forms) if (!secrets.includes(form)) secrets.push(form);
 }
 
-/** Adds every text inside a value, and the token inside `Bearer <token>` or a cookie. */
-export function addSecretsIn(secrets: string[], marked: Value): void {
+/** Adds every text inside a value, but for the members that only say whose it is. */
+export function addSecretsIn(secrets: string[], marked: Value, budget: Budget, isData = false): void {
   const value = unmarked(marked);
-  if (typeof value === "string") {
-    addSecret(secrets, value);
-    for (const [, part] of value.slice(0, 8192).matchAll(/(?:^[A-Z]\w+ (?=\S+$)|(?:^|; ?)[\w.-]+=)([^\s;]{12,})/g))
-      addSecret(secrets, part as string);
-  } else if (typeof value !== "object") addSecret(secrets, String(value));
-  else if (value?.kind === "list") for (const item of value.items) addSecretsIn(secrets, item);
-  else if (value?.kind === "object") {
-    for (const field of value.fields) if (!NO_SECRET.test(field.key.name)) addSecretsIn(secrets, field.value);
+  budget.steps -= 4;
+  if (value === null || budget.steps < 0) return;
+  if (typeof value !== "object") {
+    const text = String(value);
+    PART.lastIndex = 0;
+    let part = PART.exec(text);
+    if (part === null || !text.includes(" ")) addSecret(secrets, text, isData);
+    for (; part !== null && budget.steps-- > 0; part = PART.exec(text)) addSecret(secrets, part[1] as string);
+  } else if (value.kind === "list") for (const item of value.items) addSecretsIn(secrets, item, budget, isData);
+  else if (value.kind === "object") {
+    for (const field of value.fields) {
+      if (!DESCRIPTIVE.test(field.key.name)) addSecretsIn(secrets, field.value, budget, isData);
+    }
   }
 }
 
-export function scanCopies(text: string, secrets: readonly string[], emit: Emit): void {
-  for (const secret of secrets) {
-    for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length))
-      emit(at, at + secret.length);
+function splitsWord(text: string, index: number): boolean {
+  INSIDE_WORD.lastIndex = index;
+  return INSIDE_WORD.test(text);
+}
+
+export function scanCopies(text: string, secrets: readonly string[], budget: Budget, emit: Emit): void {
+  if (text.length < SHORTEST_SECRET) return;
+  budget.steps -= (secrets.length * (text.length + 64)) >> 10;
+  if (secrets.length > 0 && budget.steps < 0) emit(0, text.length);
+  for (const secret of budget.steps < 0 ? NO_SECRETS : secrets) {
+    for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
+      if (!splitsWord(text, at) && !splitsWord(text, at + secret.length)) emit(at, at + secret.length);
+    }
   }
+}
+
+/** The texts of a value that are long enough to hold a secret, joined. */
+function textsIn(value: Value, shortest: number): string {
+  if (typeof value === "string") return value.length < shortest ? "" : value;
+  if (typeof value !== "object") return shortest > 24 ? "" : textsIn(String(value), shortest);
+  if (value === null) return "";
+  if (value.kind === "tagged") return textsIn(value.value, shortest);
+  let texts = "";
+  if (value.kind === "list") for (const item of value.items) texts += textsIn(item, shortest);
+  else for (const field of value.fields) texts += textsIn(field.key.name, shortest) + textsIn(field.value, shortest);
+  return texts;
+}
+
+/** The secrets that masked values may still show. Nearly always there is none, and nothing is masked twice. */
+export function secretsShown(secrets: readonly string[], masked: readonly (Value | readonly Field[])[]): string[] {
+  let shortest = Number.POSITIVE_INFINITY;
+  for (const secret of secrets) shortest = Math.min(shortest, secret.length);
+  let texts = "";
+  for (const part of masked) {
+    texts += textsIn(Array.isArray(part) ? { kind: "object", fields: part } : (part as Value), shortest);
+  }
+  // A rule may have masked the start of a secret that holds a separator, and left the rest.
+  return secrets.filter(
+    (secret, index) => index * texts.length <= MOST_SEARCHED && (texts.includes(secret) || /[\s&;,#"'<>]/.test(secret)),
+  );
 }

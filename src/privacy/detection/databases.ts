@@ -2,8 +2,11 @@
 
 import { type Field, fieldValue, indexOfField } from "../../core/fields.js";
 import { toText } from "../../core/json.js";
-import { SEPARATOR } from "../clues.js";
-import { type Emit, regExpScanner, type Scanner } from "../scanner.js";
+import type { Emit } from "../scanner.js";
+import { NAME } from "./likeness.js";
+import { nameEnd, nameStart } from "./named-values.js";
+import { STEM, sensitivityOf } from "./names.js";
+import type { Budget, Search } from "./search.js";
 
 const SIGNS = new Set("sql sqlState sqlMessage routine keyValue errorResponse driverError clientVersion".split(" "));
 
@@ -11,50 +14,42 @@ const SIGNS = new Set("sql sqlState sqlMessage routine keyValue errorResponse dr
 export const BOUND_VALUES =
   /^(?:param(?:eter)?s|bind(?:ings)?|replacements|values?|args|keyValue|fields|instance|op|consideredValue)$/;
 
-/** How databases and their drivers quote data in a message. These are looked for in any text. */
-const ECHOES = [
-  /(?:Failing row contains |Partition key of the failing row contains |\bKey \([^\n=]{1,200}\)=|duplicate key value is )\((?<value>.*)\)/,
-  /(?:Duplicate entry|(?:Incorrect|Truncated incorrect) \w+ value:|syntax to use near) '(?<value>[\s\S]{1,1024}?)'(?= for | at line |$)/,
-  /invalid input (?:syntax|value) for [\w ]{1,64}: "(?<value>.*)"/,
-  /dup key: \{ [\w.]{0,64}: (?<value>.*) \}/,
-  /(?:\nparams: | - parameters:|portal parameter \$\d+ = )(?<value>(?:.|\n(?! {4}at ))+)/,
-];
-const ANY_ECHO =
-  /ailing row contains |Key \(|key value is \(|Duplicate entry '|ncorrect \w+ value: '|to use near '|invalid input |dup key: |\nparams: | - parameters:|portal parameter /;
-const MOST_ECHOES = 8;
-
-const echoScanners = ECHOES.map((echo) => regExpScanner(echo, SEPARATOR));
-
-export const echoes: Scanner = {
-  clues: SEPARATOR,
-  scan(text, emit) {
-    const first = text.search(ANY_ECHO);
-    if (first < 0) return;
-    // Each may read to the end of the text, so a text that is full of them is masked from the first.
-    if (text.split(ANY_ECHO, MOST_ECHOES + 2).length > MOST_ECHOES + 1) emit(first, text.length);
-    else for (const scanner of echoScanners) scanner.scan(text, emit);
-  },
-};
-
 const STATEMENT =
-  /^\s*(?:select|with|call|set|grant|create|alter|merge) |\b(?:(?:insert|replace) (?:\w+ ){0,2}into|update \S{1,130} set|delete from|select [^\n]{1,200}? from) /i;
+  /^\s{0,64}(?:select|with|call|set|grant|create|alter|merge)\s|\b(?:(?:insert|replace) (?:\w{1,16} ){0,2}into|update \S{1,130} set|delete from|select [^\n]{1,200}? from)\s|Failed query: /i;
 // A text, a long number, or the dash after which an ORM appends the driver's message.
 // A text always ends, at its quote or with the input, so the search never goes back over it.
-const LITERAL = /(?:\b[xX])?'([^'\\]*(?:(?:\\[\s\S]?|'')[^'\\]*)*)'?|(?<![\w$.])\d{6,}| - (?=[A-Za-z])/g;
+const LITERAL =
+  /'([^'\\]*(?:(?:\\[\s\S]?|'')[^'\\]*)*)'?|(?<![\w$.])\d{6,}| - (?=[\w -]{0,40}[a-z]{2} )(?!.{0,44}\bwhere\b)/gi;
+
+/** Whether a text is a statement with a credential among its columns. */
+export function namesCredential(text: string, budget: Budget): boolean {
+  budget.steps -= text.length >> 5;
+  if (!STATEMENT.test(text)) return false;
+  for (const { index } of text.matchAll(STEM)) {
+    budget.steps -= 6;
+    if (budget.steps < 0) return true;
+    const sensitivity = sensitivityOf(text.slice(nameStart(text, index), nameEnd(text, index)));
+    if (sensitivity !== undefined && sensitivity.least <= NAME && sensitivity.kind !== "countable") return true;
+  }
+  return false;
+}
+
+/** Whether the values at `index` are private: those of a failed statement, or of a logged one that names a credential. */
+export function followsStatement({ text, budget }: Search, index: number): boolean {
+  const before = text.slice(0, index);
+  if (before.endsWith("-")) return namesCredential(before, budget);
+  budget.steps -= index >> 5;
+  return STATEMENT.test(before) || /\bsql: /.test(before);
+}
 
 /** The values that a driver wrote into a statement. */
 export function scanStatement(text: string, emit: Emit): void {
   const start = text.search(STATEMENT);
   if (start < 0) return;
   for (const { 0: whole, 1: quoted, index } of text.slice(start).matchAll(LITERAL)) {
-    if (
-      whole === " - " &&
-      /^[\w -]{0,40}[a-z]{2} /.test(text.slice(start + index + 3, start + index + 48)) &&
-      !/\bwhere\b/i.test(text.slice(start + index, start + index + 48))
-    )
-      return;
-    const from = start + index + whole.indexOf("'") + 1;
-    if (whole !== " - " && quoted !== "") emit(from, from + (quoted ?? whole).length);
+    if (whole === " - ") return;
+    const from = start + index + (quoted === undefined ? 0 : 1);
+    if (quoted !== "") emit(from, from + (quoted ?? whole).length);
   }
 }
 

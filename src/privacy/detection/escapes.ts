@@ -1,4 +1,4 @@
-/* A URL inside a URL, or JSON inside a page, hides from the scanners behind its escaped punctuation. */
+/* A URL inside a URL, or JSON inside a page, hides from the rules behind its escaped punctuation. */
 
 // A space stays escaped, as it would end a value early.
 const ESCAPE = /(?:%|\\u00)(2[1-9a-f]|3[a-f]|40|[57][b-f])|\\\/|&quot;|&#0?3[49];/gi;
@@ -11,7 +11,8 @@ export interface Unescaped {
 
 /** Undefined for a text with no such escape. */
 export function unescaped(original: string): Unescaped | undefined {
-  if (original.search(ESCAPE) < 0) return undefined;
+  const mayHold = original.includes("%") || original.includes("\\") || original.includes("&");
+  if (!mayHold || original.search(ESCAPE) < 0) return undefined;
   const origins = new Int32Array(original.length + 1);
   let [read, written] = [0, 0];
   const keepUpTo = (last: number): void => {

@@ -1,179 +1,131 @@
-/*
- * A credential's name beside its value, in any text: a query string, a connection string, a header, a command
- * line, JSON or XML. It finds each separator, reads the name before it, and only then looks at the value.
- */
+/* A credential's name beside its value, in any text. A keyword leads to the name, and the name's form to the value. */
+import { FACT, type Likeness, NAME, RANDOM, WORD } from "./likeness.js";
+import { isParent, type Sensitivity, sensitivityOf, sensitivityUnder } from "./names.js";
+import { matchEnd, type Search } from "./search.js";
+import { REST_OF_LINE, readValue } from "./values.js";
 
-import { SIGNED_URL_PARAMETER } from "../../capture/urls.js";
-import { SEPARATOR } from "../clues.js";
-import type { Emit, Scanner } from "../scanner.js";
-import { isNoValue, type Sensitivity, sensitivityOf } from "./names.js";
-import { HEADER, namedNearby, VALUE_KEY } from "./pairs.js";
-
-const SEPARATORS =
-  /[a-z]{2}\d{0,2}(?:[\\"'`\])]{0,5}[ \t]{0,2}(?:=>|=(?!=)|:(?!:|\/\/))|%5D=|>|\\{0,3}["'`](?: \((?=["'`])| with value | value=|\r\n\r\n|, ?(?=\\?["']))| (?=["']))|(?<![\w-])--?[a-z][\w-]{1,40}[ \t]+(?![ -])/gi;
-const NAME_BEFORE = /(?<=(?<![\w.-])([\w.-]{0,62}))/y;
-const NAME_END = /^[\w-]*/;
-
-const QUOTE = /[ \t]{0,8}(\\*["'`])?/y;
-const URL_START = /[a-z+]{2,16}:\/\//y;
-const SCHEME_WORD = /(?:Bearer|Basic|Token|Bot|Negotiate|NTLM|ApiKey|Key)(?: |%20)+(?=\S)/iy;
-
-// Where a bare value ends, by what it stands in.
-const IN_QUERY = /(?:[^\s&#;"'<>\\]+|;(?![\w.-]{1,64}=))*/y;
-const IN_CONNECTION_STRING = /[^;\r\n"]*/y;
-const COOKIES = /[^\s;"\\]*(?:; ?[^\s;="\\]+=[^\s;"\\]*)*/y;
-const REST_OF_LINE = /[^\r\n]*/y;
-const IN_ELEMENT = /(?:[^<]+|<(?!\/))*/y;
-const IN_WORDS = /(?:[^\s&;,"\\]+|[&;,](?![\w.-]{1,64}[=:]|[\s"]|$)|\\(?![nr"]))*/y;
-
-const PLACEHOLDER = /^(?:\$\d+|\?\d*|[:@][a-z_]\w*|\$\{\w*\}?|\$[A-Z_]+|%[sd]|\{\{?[\w. ]*\}\}?|\[\]|\W*)$/;
-const PLAIN_WORDS = /^[A-Za-z][a-z]*(?:[:_'-][a-z]+)*:?$|^[A-Z]\w*(?:Error|Exception):?$/;
-const STATE_WORD =
-  /^(?:required|missing|invalid|expired|incorrect|wrong|empty|unknown|ok|valid|changed|updated|reset|set|unset|denied|failed)$/i;
-const MORE_PROSE = / (?![\w.-]{1,64}[=:]|--)[a-z`'"]/iy;
-const SQL_EXPRESSION = /^\w+\(|^["`]?\w+["`]?\.["`]?[a-z_]+["`]?$/i;
-
-function matchEnd(expression: RegExp, text: string, start: number): number {
-  expression.lastIndex = start;
-  return expression.test(text) ? expression.lastIndex : start;
+interface Form {
+  /** From the start of the name to the start of the value. */
+  readonly opens: RegExp;
+  /** The extent of a value with no quotes, where that is not a word. */
+  readonly bare?: RegExp;
+  /** What is asked of the value, where the form is weak evidence, and what after a password's name. */
+  readonly least?: readonly [Likeness, Likeness];
 }
 
-/** Where a quoted value ends. The quote may itself be escaped, as it is in JSON inside JSON. */
-function closingQuote(text: string, start: number, quote: string): number {
-  const character = quote.at(-1) as string;
-  for (let at = text.indexOf(character, start); at >= 0; at = text.indexOf(character, at + 1)) {
-    let escapes = 0;
-    while (text[at - escapes - 1] === "\\") escapes++;
-    if (escapes % (2 * quote.length) !== quote.length - 1) continue;
-    // SQL doubles a quote to escape it.
-    if (character === "'" && text[at + 1] === "'") at++;
-    else return at - quote.length + 1;
-  }
-  return text.length;
-}
-
-function closingBracket(text: string, start: number): number {
-  let depth = 0;
-  for (let at = start; at < text.length; at++) {
-    const character = text[at] as string;
-    if (character === '"' && text[at - 1] !== "\\") at = closingQuote(text, at + 1, '"');
-    else if ("[{(".includes(character)) depth++;
-    else if ("]})".includes(character) && --depth === 0) return at + 1;
-  }
-  return text.length;
-}
-
-interface Pair {
-  readonly name: string;
-  /** The character before the name. */
-  readonly before: string;
-  readonly separator: string;
-  readonly sensitivity: Sensitivity;
-}
-
-function extentFor({ name, before, separator }: Pair, text: string, start: number): RegExp {
-  if (separator === ">") return IN_ELEMENT;
-  if (separator.startsWith("%") || (/[?&#]/.test(before) && separator === "=")) return IN_QUERY;
-  if (/cookie$/i.test(name)) return COOKIES;
-  if (/^(?:Digest|AWS4|OAuth|Signature)\b/.test(text.slice(start, start + 10))) return REST_OF_LINE;
-  return before === ";" && separator === "=" ? IN_CONNECTION_STRING : IN_WORDS;
-}
-
-/** `invalid token: expired`, `secrets:read` and `u.token = o.token` only look like a name and its value. */
-function isProse({ before, separator, sensitivity }: Pair, value: string, text: string, end: number): boolean {
-  if (separator.endsWith(" =") && SQL_EXPRESSION.test(value)) return true;
-  if (separator !== ":" && separator !== " ") return false;
-  if (separator === ":" && (before === ":" || before === "/" || /^[a-z_-]+:/.test(value))) return true;
-  if (!PLAIN_WORDS.test(value) || value.length > 24) return false;
-  if (STATE_WORD.test(value) || value.endsWith(":")) return true;
-  if (separator === " ") return false;
-  return sensitivity !== "password" || matchEnd(MORE_PROSE, text, end) > end;
-}
-
-/** Emits the value that starts at `from`, if it is a credential, and returns where to go on. */
-function readValue(pair: Pair, text: string, from: number, emit: Emit): number {
-  const { separator, sensitivity } = pair;
-  const opened = matchEnd(QUOTE, text, from);
-  const quote = separator === ">" ? "" : text.slice(from, opened).trimStart();
-  // `password= user=a` has none.
-  if (separator === "=" && text[from] === " " && quote === "") return from;
-  const start = matchEnd(SCHEME_WORD, text, opened);
-  // After a colon, a URL is what the sentence is about. Its own parameters are read in their turn.
-  if (separator === ":" && quote === "" && matchEnd(URL_START, text, start) > start) return start;
-  const bracketed = quote === "" && "[{(".includes(text[start] ?? " ");
-  let end =
-    quote !== ""
-      ? closingQuote(text, start, quote)
-      : bracketed
-        ? closingBracket(text, start)
-        : matchEnd(extentFor(pair, text, start), text, start);
-  const reached = end;
-  if (quote === "" && !bracketed) while (end > start && ".)]}'".includes(text[end - 1] as string)) end--;
-
-  const value = text.slice(start, Math.min(end, start + 256));
-  const isCount =
-    sensitivity === "countable" && (bracketed ? !/: ?\\*["']|\[\\*["']/.test(value) : /^[\d.,/]+$/.test(value));
-  const isPlaceholder = quote === "" ? PLACEHOLDER.test(value) : value === "" || /^\$\{\w*\}$|^%s$/.test(value);
-  const isFlag = separator.includes(",") && value.startsWith("-");
-  const isIdentifier = quote !== "" && separator.endsWith(" =") && text[end + 1] === "." && text[end + 2] === quote;
-  if (isCount || isPlaceholder || isFlag || isIdentifier || isNoValue(value)) return reached;
-  if (quote === "" && start === opened && isProse(pair, value, text, end)) return reached;
-  emit(start, end);
-  return reached;
-}
-
-function readPair(text: string, match: RegExpExecArray): Pair | undefined {
-  const [found] = match;
-  const ending = NAME_END.exec(found)?.[0] as string;
-  if (found.startsWith("-")) {
-    const sensitivity = ending.startsWith("--no-") ? undefined : sensitivityOf(ending);
-    return sensitivity && { name: ending, before: " ", separator: " ", sensitivity };
-  }
-  NAME_BEFORE.lastIndex = match.index;
-  const name = (NAME_BEFORE.exec(text)?.[1] ?? "") + ending;
-  const before = text[match.index + ending.length - name.length - 1] ?? "";
-  const separator = found.slice(ending.length);
-  // The escape before a name inside an encoded URL is no part of it.
-  let sensitivity = sensitivityOf(before === "%" ? name.slice(2) : name);
-  if (
-    /[?&]/.test(before) &&
-    separator === "=" &&
-    (SIGNED_URL_PARAMETER.test(name) || /^(?:sid|session)$/i.test(name))
-  ) {
-    sensitivity ??= /^[\w%+-][\w%+/-]{7}/.test(text.slice(match.index + found.length, match.index + found.length + 8))
-      ? "credential"
-      : undefined;
-  }
-  if (separator.endsWith(":") && VALUE_KEY.test(name)) sensitivity ??= namedNearby(text, match.index);
-  // With only a space or a tag between them, most names are prose: `unexpected token "}"`.
-  if (separator === " " && !/password$/i.test(name)) return undefined;
-  if (separator.includes(",") && !name.startsWith("--") && !HEADER.test(name)) return undefined;
-  if (separator === ">" && before !== "<" && before !== ":") return undefined;
-  return sensitivity && { name, before, separator, sensitivity };
-}
-
-/** Whether the closing tag at `at` is that of `name`. logvine's own `<secret>` has none. */
-function closes(text: string, at: number, name: string): boolean {
-  return (text.slice(at, at + 128).split(">", 1)[0] as string).trimEnd().endsWith(name);
-}
-
-export const namedValues: Scanner = {
-  clues: SEPARATOR,
-  scan(text, emit) {
-    // Remembered, or a text full of opening tags would be searched to its end for each.
-    let closingTag = -1;
-    for (let position = 0; position < text.length; ) {
-      SEPARATORS.lastIndex = position;
-      const match = SEPARATORS.exec(text);
-      if (match === null) return;
-      position = SEPARATORS.lastIndex;
-      const pair = readPair(text, match);
-      if (pair === undefined) continue;
-      if (pair.separator === ">") {
-        if (closingTag < position) closingTag = matchEnd(IN_ELEMENT, text, position);
-        if (!closes(text, closingTag, pair.name)) continue;
-      }
-      position = readValue(pair, text, position, emit);
-    }
+// The first form that opens decides. Their examples stand with the rule in `rules.ts`.
+const FORMS: readonly Form[] = [
+  // A query string.
+  { opens: /(?<=[?&#])[\w.-]+=|[\w.-]+%5D=/y, bare: /(?:[^\s&#;"'<>\\]|;(?![\w.-]{1,64}=))*/y },
+  // A connection string.
+  { opens: /(?<=;)[\w.-]+=/y, bare: /[^;\r\n"]*/y },
+  // Headers whose value has several parts.
+  { opens: /(?:set-)?cookie[:=] ?(?=[\w.-]{1,64}=)/iy, bare: /[^\s;"\\]*(?:; ?[^\s;="\\]+=[^\s;"\\]*)*/y },
+  { opens: /[\w.-]+[:=] ?(?=(?:Digest|OAuth|Signature) \w{1,32}=|AWS4)/y, bare: REST_OF_LINE },
+  // An XML element. logvine's own `<secret>` is never closed.
+  { opens: /(?<=<(?:\w{1,16}:)?)([\w.-]{1,64})(?: [^<>]{0,256})?>(?=[^<]+<\/(?:\w{1,16}:)?\1>)/y, bare: /[^<]*/y },
+  // A flag or a header, on a command line or in a printed list.
+  { opens: /-(?!-no-)[\w-]+(?:[ \t]{1,8}|\\?["'], ?(?=\\?["']))(?!\\?["']?[ -])/y },
+  { opens: /(?:x-[\w-]+|(?:proxy-)?authorization|(?:set-)?cookie)\\?["'], ?(?=\\?["'])/iy },
+  // A quoted name: in JSON, in a form, or in a validator's message.
+  { opens: /[\w.-]+\\{0,7}["'`](?: ?:| \((?=["'`])| with value | value=|\r\n\r\n)/y },
+  // An assignment, unless it has no value or compares with a column or a function of SQL.
+  {
+    opens:
+      /[\w.-]+[\\"'`\])]{0,5}(?:=>|=(?![= ])|= (?=["'])|[ \t]{1,2}(?:=>|=(?!=| ["`]?\w{1,64}(?:\(|["`]?\.["`]?[a-z_]{1,64}\b))))/y,
   },
+  // A member of a printed object, or of YAML.
+  { opens: /(?<=(?:^|[{,\n])[ \t]{0,32})[\w.-]+: ?(?=\\?["'`]\S)/y },
+  // Prose. Only a word that ends its phrase may be a password.
+  {
+    opens: /(?<![:/])[\w.-]+[\])]? ?: ?(?=[^\s:]{1,64}(?:$|[\r\n]|(?<=[,;]) | [\w.-]{1,64}[=:]| --))/y,
+    least: [NAME, WORD],
+  },
+  { opens: /(?<![:/])[\w.-]+[\])]? ?:(?![a-z_-]{0,32}:|\/\/)/y, least: [NAME, NAME] },
+  { opens: /[\w.-]+(?<=password) (?=["'])/iy, least: [WORD, WORD] },
+  { opens: /[\w.-]+(?: is| was| provided| default)?:? (?=["']?[^\s"']{7})(?!\d+\b)/y, least: [RANDOM, NAME] },
+];
+
+// Where no value is beside the name, the sentence may quote it later on.
+const LATER: Form = {
+  opens: /[\w.-]{1,64}[^\n;]{0,160}?\b(?:value|input|was|received|got|not|found|given|actual):? `?(?=\\?["'`]\w)/iy,
+  least: [RANDOM, NAME],
 };
+
+// In a query string these hold a credential more often than elsewhere.
+const PARAMETER = /(?<=[?&;])(?:(sig|[\w-]{0,32}signature)|key|code|sid|session)=/iy;
+
+// A name that is itself the value of a member, or the end of a path, in a printed object.
+const NAMING_MEMBER =
+  /(?<=(?:name|key|field|param|property|header|label|path|loc)\\?["']?: ?(?:\[[^\]]{0,200})?\\?["']\/?)[\w.-]+\\?["'](?:(?:\s|\\n){0,32}[\]}]|,|$)/iy;
+const VALUE_MEMBER = /(?:value|\b(?:val|values|args|input|received|actual|given|data))\\?["']?:/gi;
+const NEARBY = 512;
+
+// What every form needs after a name. Most keywords stand in an ordinary word or path, and end here.
+const AFTER_NAME = /[\\"'`\])=:>%\s]/y;
+const NAME_REST = /[\w-]{0,62}(?:\.[\w-]{1,62}){0,4}/y;
+
+/** As `[\w.-]`. */
+function isInName(code: number): boolean {
+  const letter = code | 0x20;
+  return (letter >= 0x61 && letter <= 0x7a) || (code >= 0x2d && code <= 0x39 && code !== 0x2f) || code === 0x5f;
+}
+
+export function nameStart(text: string, inside: number): number {
+  let start = inside;
+  while (start > inside - 62 && isInName(text.charCodeAt(start - 1))) start--;
+  return start;
+}
+
+export function nameEnd(text: string, inside: number): number {
+  return matchEnd(NAME_REST, text, inside);
+}
+
+function sensitivityAt(text: string, start: number, name: string): Sensitivity | undefined {
+  PARAMETER.lastIndex = start;
+  const parameter = text[start + name.length] === "=" ? PARAMETER.exec(text) : null;
+  if (parameter !== null) return { least: parameter[1] === undefined ? NAME : FACT };
+  const own = sensitivityOf(name);
+  if (own !== undefined || text[start - 1] !== " " || name.length > 5) return own;
+  const before = text.slice(nameStart(text, start - 1), start - 1);
+  return isParent(before) ? sensitivityUnder(before, name) : undefined;
+}
+
+function readAfter(search: Search, from: number, form: Form, { least, kind }: Sensitivity): number {
+  const asked = Math.max(least, form.least?.[kind === "password" ? 1 : 0] ?? FACT) as Likeness;
+  return readValue(search, from, { least: asked, kind }, form.bare);
+}
+
+function readNeighbours(search: Search, at: number, { least, kind }: Sensitivity): void {
+  const before = search.text.slice(Math.max(0, at - NEARBY), at);
+  const start = at - before.length + before.lastIndexOf("{") + 1;
+  const members = search.text.slice(start, at) + search.text.slice(at, at + NEARBY).split("}", 1)[0];
+  search.budget.steps -= members.length >> 4;
+  for (const { 0: member, index } of members.matchAll(VALUE_MEMBER)) {
+    readValue(search, start + index + member.length, { least, kind });
+  }
+}
+
+/** Reads the name around a keyword, and its value if it is a credential's. Returns where to go on. */
+export function readNamedValue(search: Search, keyword: number): number {
+  const { text, budget } = search;
+  const start = nameStart(text, keyword);
+  const end = nameEnd(text, keyword);
+  if (matchEnd(AFTER_NAME, text, end) < 0) return end;
+  budget.steps -= 6;
+  const sensitivity = sensitivityAt(text, start, text.slice(start, end));
+  if (sensitivity === undefined) return end;
+  budget.steps -= 16;
+  let reached = 0;
+  for (const form of FORMS) {
+    const from = matchEnd(form.opens, text, start);
+    if (from < 0) continue;
+    reached = readAfter(search, from, form, sensitivity);
+    break;
+  }
+  if (reached > 0) return reached;
+  if (matchEnd(NAMING_MEMBER, text, start) > 0) readNeighbours(search, start, sensitivity);
+  const later = matchEnd(LATER.opens, text, start);
+  if (later > 0) readAfter(search, later, LATER, sensitivity);
+  return end;
+}

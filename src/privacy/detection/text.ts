@@ -1,98 +1,109 @@
-/* Finds the credentials in any text, with no set-up. */
+/* Finds the credentials in any text, with no set-up: one pass for the keywords, and each rule around its hits. */
 
 import { cutIndex } from "../../capture/placeholders.js";
-import { findUserInfo } from "../../capture/urls.js";
-import { AT, cluesIn, PHRASE, SEPARATOR } from "../clues.js";
-import { type Emit, regExpScanner, type Scanner } from "../scanner.js";
-import { echoes } from "./databases.js";
+import type { Emit } from "../scanner.js";
 import { unescaped } from "./escapes.js";
-import { namedValues } from "./named-values.js";
-import { isNoValue } from "./names.js";
-import { valuesBeforeNames } from "./pairs.js";
-import { TOKEN_SCANNERS } from "./tokens.js";
+import { type Hit, keywordSearch } from "./keywords.js";
+import { likenessOf } from "./likeness.js";
+import { RULES, type Rule } from "./rules.js";
+import type { Budget, Search } from "./search.js";
 
-// A user name this long is a token, as in a Git remote or a Sentry DSN.
-const LONGEST_USER = 19;
+/** A rule that is ready to run, and its place in the table. */
+interface Reader extends Rule {
+  readonly index: number;
+}
 
-const urlPasswords: Scanner = {
-  clues: AT,
-  scan(text, emit) {
-    for (const { start, colon, end } of findUserInfo(text)) {
-      const user = text.slice(start, colon < 0 ? end : colon);
-      const password = colon < 0 ? "" : text.slice(colon + 1, end);
-      const userIsToken =
-        password === "" ? colon >= 0 || user.length > LONGEST_USER : /^x(?:-oauth-basic)?$/.test(password);
-      if (userIsToken && user !== "") emit(start, start + user.length);
-      else if (password !== "" && !isNoValue(password)) emit(colon + 1, end);
-    }
-  },
-};
+export type Hits = readonly Hit<Reader>[];
 
-/** Passwords whose place says what they are. */
-const IDIOMS = [
-  "(?: -u| --user)[ =][\"']?[\\w.@-]{0,64}[a-z][\\w.@-]{0,64}:", // curl
-  "\\b(?:mysql|mariadb)\\w{0,8} (?:\\S{1,128} ){0,12}?-p",
-  "\\b(?:redis-cli (?:\\S{1,128} ){0,12}?-a|(?:sshpass|login) (?:\\S{1,128} ){0,6}?-p) ",
-  "\\bIDENTIFIED BY '",
-  "\\bjdbc:oracle:\\w{1,8}:\\w{1,64}/",
-].join("|");
+/** Gets a stretch to mask. Copies of it are looked for unless it is an `echo`. */
+export type Found = (start: number, end: number, echo?: boolean) => void;
 
-// In a sentence, only what has both letters and digits is taken for the value, and only mixed case for a token's.
-const IN_PROSE =
-  /\b(?:[Pp]assword|(?:API|[Aa]pi) [Kk]ey|AUTH(?: default)?|(?:[Tt]oken|[Ss]ecret)(?= [\w-]{0,64}[A-Z][\w-]{0,8}[a-z]))(?: is| was| provided)?:? (?<value>(?=\S{0,64}\d)(?=\S{0,64}[A-Za-z])\w[^\s"',;]{6,}[\w=!])/;
-// A connection string with no scheme, as Go and Oracle write it.
-const BARE_LOGIN =
-  /(?<![\w.:-])(?!mailto:|sips?:|npm:)\w{1,64}:(?<value>[^\s:@/<]{4,128})@(?:tcp\(|[a-z][\w.-]{0,128}(?::\d{2,5}\b|\/))/;
-
-const SCANNERS: readonly Scanner[] = [
-  urlPasswords,
-  namedValues,
-  valuesBeforeNames,
-  ...TOKEN_SCANNERS,
-  regExpScanner(IN_PROSE, PHRASE),
-  regExpScanner(BARE_LOGIN, AT),
-  regExpScanner(new RegExp(`(?:${IDIOMS})(?<value>[^\\s"']+)`), SEPARATOR),
-];
-
-/** A text with none of these clues holds nothing that detection finds. */
-export const DETECTION_CLUES: number = SCANNERS.reduce((clues, scanner) => clues | scanner.clues, 0);
-
+// `pw=a1` is the shortest text that holds anything.
+const SHORTEST = 5;
 // Completes whatever a limit may have cut in two: a token, a JWT, or a URL's password.
 const COMPLETION = `${"A0".repeat(16)}.A0.A0@host`;
 const FRAME = "\n    at ";
-const ERROR_NAME = /^\w{0,64}Error: /;
+
+let search: ((text: string) => Hits | undefined) | undefined;
+
+export function compile(rules: readonly Rule[]): (text: string) => Hits | undefined {
+  return keywordSearch(
+    rules.flatMap(({ keywords, read, exact, least, when, echo }, index) => {
+      const sticky = read instanceof RegExp ? new RegExp(read, `dy${read.flags}`) : read;
+      const owner = { keywords, read: sticky, exact, least, when, echo, index } as Reader;
+      return keywords.split("|").map((word) => ({ word, owner }));
+    }),
+  );
+}
 
 /** Where a stack's frames start, if they are all that follows and hold no URL with a credential; else its end. */
 function framesStart(text: string): number {
   const start = text.indexOf(FRAME);
   if (start < 0 || text.includes("=", start) || text.includes("@", start)) return text.length;
   for (let at = start; at >= 0; at = text.indexOf("\n", at + 1)) {
-    if (text.slice(at, at + FRAME.length) !== FRAME) return text.length;
+    if (!text.startsWith(FRAME, at)) return text.length;
   }
   return start;
 }
 
-function scanAll(text: string, clues: number, emit: Emit): void {
-  for (const scanner of SCANNERS) if ((scanner.clues & clues) !== 0) scanner.scan(text, emit);
+/** What the rules read of a long or a cut text. */
+function readable(text: string): string {
+  const cut = cutIndex(text);
+  if (cut < text.length) return text.slice(0, cut) + COMPLETION;
+  return text.length > 128 ? text.slice(0, framesStart(text)) : text;
 }
 
-/** `onEcho` gets the rows that a database repeats, which are no credentials. */
-export function detect(text: string, clues: number, onCredential: Emit, onEcho: Emit): void {
-  const cut = cutIndex(text);
-  const end = cut < text.length ? cut : text.length > 128 ? framesStart(text) : text.length;
-  const scanned = cut < text.length ? text.slice(0, cut) + COMPLETION : text.slice(0, end);
-  // The colon after an error's name would send every stack through the scanners.
-  const present = end === text.length ? clues : cluesIn(scanned.replace(ERROR_NAME, ""));
-  if ((present & DETECTION_CLUES) === 0) return;
-  const within = (emit: Emit): Emit => {
-    return (start, stop) => start < end && emit(start, Math.min(stop, end));
-  };
-  const emit = within(onCredential);
-  scanAll(scanned, present, emit);
-  if ((present & SEPARATOR) === 0) return;
-  echoes.scan(scanned, within(onEcho));
-  const plain = unescaped(scanned);
-  if (plain === undefined) return;
+/** Undefined for most texts, which then hold nothing for `detect`. */
+export function hitsIn(text: string): Hits | undefined {
+  if (text.length < SHORTEST) return undefined;
+  search ??= compile(RULES);
+  return search(text.length < 30 ? text : readable(text));
+}
+
+function readMatch(expression: RegExp, { least, when }: Rule, search: Search, keyword: number): number {
+  expression.lastIndex = keyword;
+  const match = expression.exec(search.text);
+  if (match === null) return keyword;
+  const indices = match.indices as [number, number][];
+  const [start, end] = indices[1] ?? (indices[0] as [number, number]);
+  search.budget.steps -= 8;
+  if (when?.(search, keyword) === false) return keyword;
+  if (least === undefined || likenessOf(search.text.slice(start, end)) >= least) search.emit(start, end);
+  return keyword + match[0].length;
+}
+
+export function runRules(text: string, hits: Hits, budget: Budget, found: Found): void {
+  // How far each rule has read, so that none reads anything twice.
+  const reached: number[] = [];
+  let echo: boolean | undefined;
+  const emit: Emit = (start, end) => found(start, end, echo);
+  const search: Search = { text, budget, emit };
+  for (const { word, owner: rule, start } of hits) {
+    if (start < (reached[rule.index] ?? 0) || (rule.exact && !text.startsWith(word, start))) continue;
+    // A value may stand before its keyword, as a password does before an `@`.
+    if (budget.steps-- < 0) {
+      found(Math.max(0, start - 256), text.length, true);
+      return;
+    }
+    echo = rule.echo;
+    const { read } = rule;
+    reached[rule.index] = typeof read === "function" ? read(search, start) : readMatch(read, rule, search, start);
+  }
+}
+
+export function detect(whole: string, hits: Hits, budget: Budget, found: Found): void {
+  const text = readable(whole);
+  const length = Math.min(text.length, cutIndex(whole));
+  const within: Found = (start, end, echo) =>
+    start < Math.min(end, length) && found(start, Math.min(end, length), echo);
+  // A larger record, under limits that allow it, gets more time.
+  budget.steps += text.length >> 4;
+  runRules(text, hits, budget, within);
+  const plain = unescaped(text);
+  const hidden = plain && search?.(plain.text);
+  if (plain === undefined || hidden === undefined) return;
   const { origins } = plain;
-  scanAll(plain.text, cluesIn(plain.text), (start, stop) => emit(origins[start] as number, origins[stop] as number));
+  runRules(plain.text, hidden, budget, (start, end, echo) =>
+    within(origins[start] as number, origins[end] as number, echo),
+  );
 }

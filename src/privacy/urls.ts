@@ -1,9 +1,9 @@
-import { isCredentialName } from "./credentials.js";
+/* The user and password of a URL, also where nobody escaped them, which is often why there is an error at all. */
 
-/** The user and password of a URL, as positions in a text. `colon` is -1 when there is only a user. */
 export interface UserInfo {
   readonly start: number;
-  readonly colon: number;
+  readonly user: string;
+  readonly password: string | undefined;
   /** Of the `@`. */
   readonly end: number;
 }
@@ -11,7 +11,7 @@ export interface UserInfo {
 const LONGEST_USER_INFO = 4096;
 const PORT = /^\d{1,5}(?![\w@%])/;
 // An `@` after one of these belongs to a path or a query.
-const BEYOND_HOST = /\/$|[/.:][^?]*[?&;][\w.[\]-]+=/;
+const BEYOND_HOST = /\/$|(?<=[/.:][^?]{0,256})[?&;][\w.[\]-]{1,64}=/;
 
 /** Whether what follows `name:` is a port and a path, and not a password with an unescaped `/`, `?` or `#`. */
 function isPort(name: string, rest: string, web: boolean): boolean {
@@ -20,7 +20,9 @@ function isPort(name: string, rest: string, web: boolean): boolean {
   const next = rest.charAt(port.length);
   if (!rest.includes("@") || !/[/?#;,]/.test(next)) return !rest.includes("@");
   const upToAt = rest.slice(0, Math.min(rest.indexOf("@"), 256));
-  return name.includes(".") || name === "localhost" || (web && next !== "#") || /\/$|[?&;][\w.[\]-]+=/.test(upToAt);
+  return (
+    name.includes(".") || name === "localhost" || (web && next !== "#") || /\/$|[?&;][\w.[\]-]{1,64}=/.test(upToAt)
+  );
 }
 
 /** `stretch` runs from after `://` to the next URL. */
@@ -44,8 +46,7 @@ function readUserInfo(stretch: string, web: boolean): [colon: number, end: numbe
   return [colon, end];
 }
 
-/** Every URL's user and password, also one that nobody escaped, which is often why there is an error at all. */
-export function findUserInfo(text: string): UserInfo[] {
+export function userInfoIn(text: string): UserInfo[] {
   const found: UserInfo[] = [];
   let nextAt = text.indexOf("@");
   for (let at = text.indexOf("://"); at >= 0 && nextAt >= 0; ) {
@@ -55,52 +56,27 @@ export function findUserInfo(text: string): UserInfo[] {
     if (nextAt < start) nextAt = text.indexOf("@", start);
     const stop = Math.min(at < 0 ? text.length : at, start + LONGEST_USER_INFO);
     const parts = nextAt >= 0 && nextAt < stop ? readUserInfo(text.slice(start, stop), web) : undefined;
-    if (parts !== undefined) found.push({ start, colon: parts[0] < 0 ? -1 : start + parts[0], end: start + parts[1] });
+    if (parts === undefined) continue;
+    const [colon, end] = [start + parts[0], start + parts[1]];
+    const password = colon < start ? undefined : text.slice(colon + 1, end);
+    found.push({ start, user: text.slice(start, colon < start ? end : colon), password, end });
   }
   return found;
 }
 
-function withoutUserInfo(text: string): string {
+/** `onPassword` is told of each password that is taken out. */
+export function withoutUserInfo(text: string, onPassword?: (password: string) => void): string {
   let result = "";
   let position = 0;
-  for (const { start, end } of findUserInfo(text)) {
+  for (const { start, password, end } of userInfoIn(text)) {
+    if (password !== undefined) onPassword?.(password);
     result += text.slice(position, start);
     position = end + 1;
   }
   return result + text.slice(position);
 }
 
-const URL_IN_TEXT = /:\/\/[^\s"<>]+/g;
-// A value ends at a `;` only where another parameter follows.
-const PARAMETER = /([?&#;])([^=?&#;]{0,256})=(?:[^&#;]+|;(?![\w.-]{1,64}=))*/g;
-
-/** Names that hold a credential in a URL, and something harmless elsewhere. */
-export const SIGNED_URL_PARAMETER = /^(?:key|sig|code|auth)$|signature$/i;
-
-function maskParameters(url: string): string {
-  return url.replace(PARAMETER, (whole, separator: string, name: string) =>
-    whole.length > name.length + 2 &&
-    (isCredentialName(name.replace(/%[0-9a-f]{2}/gi, "")) || SIGNED_URL_PARAMETER.test(name))
-      ? `${separator}${name}=<secret>`
-      : whole,
-  );
-}
-
-function withoutQuery(url: string): string {
-  return url.replace(/[?#].*/s, "");
-}
-
-/** A URL without its user and password, and with the values of credential parameters masked. */
-export function cleanUrl(url: string): string {
-  return maskParameters(withoutUserInfo(url));
-}
-
 /** A URL without its user, password, query and fragment. */
 export function bareUrl(url: string): string {
-  return withoutQuery(withoutUserInfo(url));
-}
-
-/** Does what `cleanUrl`, or else `bareUrl`, does to each URL in a text. */
-export function cleanUrlsIn(text: string, bare = false): string {
-  return text.includes("://") ? withoutUserInfo(text).replace(URL_IN_TEXT, bare ? withoutQuery : maskParameters) : text;
+  return withoutUserInfo(url).replace(/[?#].*/s, "");
 }
