@@ -63,7 +63,10 @@ export function mayBeExchange(name: string): boolean {
 
 function axiosUrl({ baseURL, url = "" }: Shape): unknown {
   if (typeof baseURL !== "string" || typeof url !== "string" || url.includes("://")) return url;
-  return url === "" ? baseURL : `${baseURL.replace(/\/?(?:\?[^@]{0,2048})?$/, "")}/${url.replace(/^\//, "")}`;
+  // A `?` before an `@` is in a password.
+  const query = baseURL.indexOf("?", baseURL.lastIndexOf("@"));
+  const base = query < 0 ? baseURL : baseURL.slice(0, query);
+  return url === "" ? baseURL : `${base.replace(/\/$/, "")}/${url.replace(/^\//, "")}`;
 }
 
 /** The fields of `owner` but the `omitted` ones, which are named, after those of the exchange that it lacks. */

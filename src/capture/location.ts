@@ -22,11 +22,11 @@ export function callerLocation(callee: unknown): SourceLocation | undefined {
   Reflect.set(Error, "stackTraceLimit", 1);
   Error.captureStackTrace(holder, callee as () => void);
   Reflect.set(Error, "stackTraceLimit", limit);
-  const frame = /^\s+at (?:async )?(?:([^(\n]+) \((.+):(\d+):\d+\)|(.+):(\d+):\d+)$/m.exec(String(holder.stack));
-  if (frame === null) return undefined;
-  const [, name, file = frame[4], line = frame[5]] = frame;
+  const frame = /\n[ \t]+at (?:async )?(.*)/.exec(String(holder.stack))?.[1] ?? "";
+  const [, name, file, line] = /^(?:([^(]+) \((?=.*\)$))?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
+  if (file === undefined) return undefined;
   return {
-    file: filePath(file as string),
+    file: filePath(file),
     line: Number(line),
     function: name?.endsWith("<anonymous>") ? undefined : name,
   };

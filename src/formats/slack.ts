@@ -15,7 +15,7 @@ function inert(text: string, bytes: number): string {
     .replaceAll("<", "&lt;")
     .replaceAll(">", "&gt;")
     .replace(/@(?=here|channel|everyone|all\b)|(?<![a-z0-9])@/gi, "@\u200b");
-  return cutText(escaped, bytes).replace(/<(truncated: [^>]+)>$/, " ($1)");
+  return cutText(escaped, bytes).replace(/<(truncated: [^<>]+)>$/, " ($1)");
 }
 
 /** Two lines: the kind of record, for a summary, and the record itself. */

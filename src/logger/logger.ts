@@ -287,7 +287,7 @@ function bindMethods(logger: Logger, prototype: Logger): void {
 
 /** `log(text, context)`, as Nest and the console call it, or a mistaken level. Either way every argument is kept. */
 function logWithoutLevel(logger: Logger, first: unknown, second: unknown, third: unknown, rest: unknown[]): void {
-  const isWord = typeof first === "string" ? /^\s*\w{0,16}\s*$/.test(first) : Object(first) !== first;
+  const isWord = typeof first === "string" ? /^\w{0,16}$/.test(first.trim()) : Object(first) !== first;
   const isLevel = isWord && second !== undefined;
   // Other text is the caller's message, which no policy has seen yet.
   report(unknownLevel(isLevel ? first : "…", "log()"), "a log call");

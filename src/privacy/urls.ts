@@ -11,7 +11,7 @@ export interface UserInfo {
 const LONGEST_USER_INFO = 4096;
 const PORT = /^\d{1,5}(?![\w@%])/;
 // An `@` after one of these belongs to a path or a query.
-const BEYOND_HOST = /\/$|(?<=[/.:][^?]{0,256})[?&;][\w.[\]-]{1,64}=/;
+const BEYOND_HOST = /\/$|^[^/.:]*[/.:].*[?&;][\w.[\]-]+=/;
 
 /** Whether what follows `name:` is a port and a path, and not a password with an unescaped `/`, `?` or `#`. */
 function isPort(name: string, rest: string, web: boolean): boolean {

@@ -1,5 +1,5 @@
 export function whole(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+  return String(count).replace(/\B(?=(?:\d{3}){1,6}$)/g, ",");
 }
 
 /** "1 record", "1,200 records" */

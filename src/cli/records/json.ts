@@ -7,7 +7,7 @@ const DEEPEST = 500;
 // Parsed, a value can take fifty times its text, so a line's length alone does not bound the memory.
 export const MOST_VALUES = 1_000_000;
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g;
 
 function hasLargeNumber(container: Fields | JsonValue[], depth: number): boolean {
   if (depth > DEEPEST) throw new RangeError("nested too deeply");

@@ -21,11 +21,11 @@ export interface Condition {
 type Comparison = (value: JsonValue | undefined) => number;
 
 // A key that holds an operator is written as a JSON string.
-const EXPRESSION = /^\s*("(?:[^"\\]|\\.)*"|.+?)\s*(!=|>=|<=|==?|>|<)\s*(.*)$/s;
+const EXPRESSION = /^("(?:[^"\\]|\\.)*"\s*|.[^=<>]*?)(!=|>=|<=|==?|>|<)(.*)$/s;
 // The forms with none of those operators. A text that holds one is written as a JSON string.
-const CONTAINS = /^\s*("(?:[^"\\]|\\.)*"|[^=<>"]+?)\s*(!?)~\s*("(?:[^"\\]|\\.)*"|[^=<>]*)$/s;
-const EXISTS = /^\s*(!?)\s*("(?:[^"\\]|\\.)*"|[^=<>"]+?)\?\s*$/s;
-const ONE_OF = /^\s*("(?:[^"\\]|\\.)*"|[^=<>"\s]+)\s+(not\s+)?in\s+((?:"(?:[^"\\]|\\.)*"|[^=<>"])+)$/s;
+const CONTAINS = /^("(?:[^"\\]|\\.)*"\s*|[^=<>"][^=<>"~]*?)(!?)~(\s*"(?:[^"\\]|\\.)*"|[^=<>]*)$/s;
+const EXISTS = /^(!?)(\s*"(?:[^"\\]|\\.)*"|[^=<>"]+)\?\s*$/s;
+const ONE_OF = /^("(?:[^"\\]|\\.)*"|[^=<>"\s]+)\s+(not\s+)?in\s((?:"(?:[^"\\]|\\.)*"|[^=<>"])+)$/s;
 const ITEM = /"(?:[^"\\]|\\.)*"|[^,\s](?:[^,]*[^,\s])?/g;
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const INTEGER = /^-?\d+$/;
@@ -44,7 +44,8 @@ export function levelCondition(name: string, place: string, accepts: (order: num
   return { holds: (record) => fits(record.level), cannotMatch: levelShortcut(fits), byLevel: true };
 }
 
-function unquoted(text: string): string {
+function unquoted(given: string): string {
+  const text = given.trimStart();
   try {
     return text.startsWith('"') ? JSON.parse(text) : text;
   } catch {
@@ -126,7 +127,8 @@ function parseWordy(expression: string): Condition | undefined {
   const [, listed, notIn, items] = ONE_OF.exec(expression) ?? [];
   if (listed !== undefined) return unless(notIn, oneOf(unquoted(listed), items as string, expression));
   const [, searched, notContains, text] = CONTAINS.exec(expression) ?? [];
-  if (searched !== undefined) return unless(notContains, contains(unquoted(searched), unquoted(text as string)));
+  if (searched !== undefined)
+    return unless(notContains, contains(unquoted(searched.trimEnd()), unquoted(text as string)));
   const [, missing, sought] = EXISTS.exec(expression) ?? [];
   if (sought === undefined) return undefined;
   const read = reader(unquoted(sought));
@@ -135,15 +137,16 @@ function parseWordy(expression: string): Condition | undefined {
 
 /** Compiles one `--where`. */
 export function parseCondition(expression: string): Condition {
-  const wordy = parseWordy(expression);
+  const wordy = parseWordy(expression.trimStart());
   if (wordy !== undefined) return wordy;
-  const match = EXPRESSION.exec(expression);
+  const match = EXPRESSION.exec(expression.trimStart());
   if (match === null || /^\s*[=<>!]/.test(expression)) {
     throw new UsageError(
       `cannot read --where "${expression}"; use key=value, or !=, >, <, >=, <=, key~text, key? or "key in a,b", in quotes so that the shell leaves them alone`,
     );
   }
-  const [key, operator, wanted] = match.slice(1).map(unquoted) as [string, string, string];
+  const [, name = "", operator = "", text = ""] = match;
+  const [key, wanted] = [unquoted(name.trimEnd()), unquoted(text)];
   const condition = comparison(key, operator, wanted, expression);
   if (operator !== "!=") return condition;
   const equal = equality(wanted);

@@ -31,7 +31,7 @@ export async function serve(port: number, feed: (from: number) => Uint8Array[]):
   const token = Buffer.from(randomBytes(24).toString("base64url"));
   const page = Buffer.from(pageText());
   function answer(request: IncomingMessage): Answer {
-    const [, given = "", rest = ""] = /^\/([\w-]*)(.*)$/.exec(request.url ?? "") ?? [];
+    const [, given = "", rest = ""] = /^\/([\w-]*)(.*)/s.exec(request.url ?? "") ?? [];
     const known = given.length === token.length && timingSafeEqual(Buffer.from(given), token);
     if (!isLocal(request) || !known) return refusal(403, "Open the address that logvine view printed.");
     if (request.method !== "GET") return refusal(405, "Only GET is allowed.");

@@ -19,7 +19,7 @@ const REQUEST_LINES: readonly unknown[] = ["incoming request", "request complete
 function withoutQuery(args: unknown[]): unknown[] {
   const [text] = args;
   return typeof text === "string" && text.startsWith("Route ")
-    ? [text.replace(/\?\S*(?= not found$)/, ""), ...args.slice(1)]
+    ? [text.replace(/^(Route [^?]*)\?\S*(?= not found$)/, "$1"), ...args.slice(1)]
     : args;
 }
 

@@ -15,11 +15,11 @@ export const BOUND_VALUES =
   /^(?:param(?:eter)?s|bind(?:ings)?|replacements|values?|args|keyValue|fields|instance|op|consideredValue)$/;
 
 const STATEMENT =
-  /^\s{0,64}(?:select|with|call|set|grant|create|alter|merge)\s|\b(?:(?:insert|replace) (?:\w{1,16} ){0,2}into|update \S{1,130} set|delete from|select [^\n]{1,200}? from)\s|Failed query: /i;
+  /^\s{0,64}(?:select|with|call|set|grant|create|alter|merge)\s|\b(?:(?:insert|replace) (?:\w{1,16} ){0,2}into|update \S{1,130} set|delete from|select (?:(?!select )[^\n]){1,200}? from)\s|Failed query: /i;
 // A text, a long number, or the dash after which an ORM appends the driver's message.
 // A text always ends, at its quote or with the input, so the search never goes back over it.
-const LITERAL =
-  /'([^'\\]*(?:(?:\\[\s\S]?|'')[^'\\]*)*)'?|(?<![\w$.])\d{6,}| - (?=[\w -]{0,40}[a-z]{2} )(?!.{0,44}\bwhere\b)/gi;
+const LITERAL = /'([^'\\]*(?:(?:\\[\s\S]?|'')[^'\\]*)*)'?|(?<![\w$.])\d{6,}| - /g;
+const DRIVER_MESSAGE = /^[\w -]{0,40}[a-z]{2} /i;
 
 /** Whether a text is a statement with a credential among its columns. */
 export function namesCredential(text: string, budget: Budget): boolean {
@@ -47,9 +47,11 @@ export function scanStatement(text: string, emit: Emit): void {
   const start = text.search(STATEMENT);
   if (start < 0) return;
   for (const { 0: whole, 1: quoted, index } of text.slice(start).matchAll(LITERAL)) {
-    if (whole === " - ") return;
     const from = start + index + (quoted === undefined ? 0 : 1);
-    if (quoted !== "") emit(from, from + (quoted ?? whole).length);
+    if (whole === " - ") {
+      const rest = text.slice(from + 3, from + 53);
+      if (DRIVER_MESSAGE.test(rest) && !/\bwhere\b/i.test(rest)) return;
+    } else if (quoted !== "") emit(from, from + (quoted ?? whole).length);
   }
 }
 

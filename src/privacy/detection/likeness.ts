@@ -26,7 +26,7 @@ const FACTS = [
 
 // The first that fits a run of letters and digits grades it.
 const RUNS: readonly [Likeness, RegExp][] = [
-  [ID, /^[a-z]{0,19}[^aeiouy\dA-Z]{7}[a-z]*$|^\d{8,}$/],
+  [ID, /^(?=[a-z]*$)[a-z]{0,19}[^aeiouy]{7}|^\d{8,}$/],
   [WORD, /^[a-z]{0,19}(?:[A-Z]{1,6}[a-z]{2,19}|[AIOU][a-z]|[BNT][oy]){0,8}[A-Z]{0,19}$/],
   [WORD, /^(?:[a-z]{1,2}|base|sha|utf|oauth)\d{1,3}$/i],
   [NAME, /^[a-z]{0,19}(?:[A-Z][a-z]{2,19}){0,6}\d{1,7}[a-z]{0,2}$|^.{1,4}$/],

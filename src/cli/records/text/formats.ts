@@ -18,7 +18,7 @@ const TEXT_HEAD =
   /^(?:(\d{4}-\d\d-\d\d[T ][\d:.,]+(?:Z|[+-]\d\d:?\d\d)?|\d{13}) +)?(\S{1,13})(?: |$)(?:\[([^\]]+)\](?: |$))?/;
 const SYSLOG_HEAD = /^(?:\d+ )?<(\d{1,3})>1 (\S+) (\S+) (\S+) \S+ (\S+) (?:-(?= |$)|(?=\[))/;
 const ELEMENT = /\[[^\s\]]+((?: [^\s="\]]+="[^"\\]*(?:\\.[^"\\]*)*")*)\]/y;
-const PARAMETER = / ([^=]+)="([^"\\]*(?:\\.[^"\\]*)*)"/g;
+const PARAMETER = / ([^=]+)="([^"\\]*(?:\\.[^"\\]*)*)"/gy;
 
 /** `label/source`. A name alone could be either, and `--source` finds both. A label may be a package's `@scope/name`. */
 function splitOrigin(origin: string | undefined): { label?: string | undefined; source?: string | undefined } {
