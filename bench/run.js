@@ -4,7 +4,7 @@ import { availableParallelism, cpus, type } from "node:os";
 import { parseArgs } from "node:util";
 import { built } from "../scripts/released.js";
 
-const SUITES = ["throughput", "files", "http", "footprint", "soak", "cli", "page"];
+const SUITES = ["throughput", "files", "http", "footprint", "soak", "cli", "page", "alarms"];
 const PAGE = new URL("../docs/performance.md", import.meta.url);
 
 const { values, positionals } = parseArgs({

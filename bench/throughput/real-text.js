@@ -106,27 +106,22 @@ export const realText = {
   url: {
     title: "a URL, an address, a user agent and a referrer",
     step: (log, index) => log.info("request", visit(index)),
-    share: 0.5,
   },
   headers: {
     title: "eight request headers, one a bearer token",
     step: (log, index) => log.info("request", { headers: headers(index) }),
-    share: 0.3,
   },
   sql: {
     title: "an ORM's statement of 260 characters",
     step: (log, index) => log.info("query", { sql: statement(index), rows: index % 50 }),
-    share: 0.5,
   },
   prose: {
     title: "2 KB of prose",
     step: (log, index) => log.info("ticket updated", { text: prose(index) }),
-    share: 0.1,
   },
   webhook: {
     title: "GitHub's webhook payloads",
     step: (log, index) => log.info("webhook received", { payload: payload(index) }),
-    share: 0.02,
   },
-  "fresh-error": { title: "an Error made for each call", step: freshError, share: 0.1 },
+  "fresh-error": { title: "an Error made for each call", step: freshError },
 };

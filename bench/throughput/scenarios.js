@@ -116,12 +116,11 @@ export const scenarios = {
   fields: { title: "four fields", step: fourFields },
   span: { title: "four fields in a span", step: fourFields, traced: true },
   request: { title: "a request of five lines", step: request, lines: 5, awaited: true },
-  nested: { title: "an order of 20 values, three deep", step: nested, share: 0.5 },
-  error: { title: "an Error with a cause", step: (log) => log.warnError("charge failed", failure), share: 0.2 },
-  row: paired("a nested row of 20 values", { step: tableRow, share: 0.5 }),
+  nested: { title: "an order of 20 values, three deep", step: nested },
+  error: { title: "an Error with a cause", step: (log) => log.warnError("charge failed", failure) },
+  row: paired("a nested row of 20 values", { step: tableRow }),
   instance: paired("a class instance with a Date and a list", {
     step: (log, index) => log.info("order loaded", { order: new Order(index) }),
-    share: 0.5,
   }),
   sites: paired("300 call sites", { step: (log, index) => callSites[index % 300](log, index) }),
   text: paired("accented and CJK text", {
@@ -137,25 +136,22 @@ export const scenarios = {
   hash: paired("one hashed value", {
     step: (log, index) =>
       log.info("order accepted", { order: index, customer: log.hash(`c_${index}`), total: 129.95, express: true }),
-    share: 0.3,
   }),
-  tail: paired("tail sampling, three held for one written", { step: sampled, lines: 5, share: 0.5 }),
+  tail: paired("tail sampling, three held for one written", { step: sampled, lines: 5 }),
   ...Object.fromEntries(
     Object.entries(realText).map(([name, row]) => [name, paired(row.title, { ...row, real: true })]),
   ),
-  "fields-unbuffered": { title: "four fields, unbuffered", step: fourFields, unbuffered: true, share: 0.3 },
+  "fields-unbuffered": { title: "four fields, unbuffered", step: fourFields, unbuffered: true },
   "request-unbuffered": {
     title: "a request, unbuffered",
     step: request,
     lines: 5,
     awaited: true,
     unbuffered: true,
-    share: 0.3,
   },
   dropped: {
     title: "a call below the level",
     step: (log, index) => log.debug("cache miss", { order: index }),
     lines: 0,
-    share: 30,
   },
 };

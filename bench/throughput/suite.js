@@ -3,10 +3,9 @@ import { join } from "node:path";
 import { against, countLines, inScratchFolder, mebibytes, median, runScript, table, whole } from "../support.js";
 import { scenarios } from "./scenarios.js";
 
-const LINES = 1_000_000;
 const WORKER = new URL("worker.js", import.meta.url);
 
-// `queued` loggers have no unbuffered mode. They get fewer lines, which only shortens the wait.
+// `queued` loggers have no unbuffered mode.
 const LOGGERS = {
   logvine: { title: "logvine" },
   pino: { title: "pino" },
@@ -20,10 +19,8 @@ const LOGGERS = {
 const USUAL = Object.keys(LOGGERS).filter((name) => name !== "released");
 
 function runOnce(name, scenarioName, lineBytes) {
-  const { lines: linesAStep = 1, share = 1 } = scenarios[scenarioName];
-  const steps = (LINES * share * (LOGGERS[name]?.queued ? 0.2 : 1)) / (linesAStep || 1);
   return inScratchFolder((folder) => {
-    const result = runScript(WORKER, [name, scenarioName, join(folder, "out.log"), steps, lineBytes]);
+    const result = runScript(WORKER, [name, scenarioName, join(folder, "out.log"), lineBytes]);
     const files = readdirSync(folder).map((file) => join(folder, file));
     const lines = files.reduce((sum, file) => sum + countLines(file), 0);
     if (lines !== result.lines) throw new Error(`${name}, ${scenarioName}: ${lines} lines, not ${result.lines}`);

@@ -1,15 +1,20 @@
-// One logger, one scenario, one process: node worker.js <logger> <scenario> <file> <steps> [bytes a line, for the floor]
+// One logger, one scenario, one process: node worker.js <logger> <scenario> <file> [bytes a line, for the floor]
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { scenarios } from "./scenarios.js";
 
-const [name, scenarioName, path, stepsText, lineBytes = 100] = process.argv.slice(2);
+const [name, scenarioName, path, lineBytes = 100] = process.argv.slice(2);
 const scenario = scenarios[scenarioName];
 const { open } = await import(`./loggers/${name}.js`);
 const log = await open({ ...scenario, path, lineBytes: Number(lineBytes) });
 
+const WARM_UP_MS = 400;
+const MEASURED_MS = 400;
+
 const { step } = scenario;
 // Between bursts the event loop turns, so that an asynchronous sink has to write and not just queue.
 const BURST = scenario.lines === 0 ? 100_000 : 1000 / (scenario.lines ?? 1);
+
+let next = 0;
 
 function burst(from) {
   for (let index = from; index < from + BURST; index++) step(log, index);
@@ -19,23 +24,26 @@ async function awaitedBurst(from) {
   for (let index = from; index < from + BURST; index++) await step(log, index);
 }
 
-async function repeat(steps) {
+async function repeat(milliseconds) {
   let done = 0;
-  for (; done < steps; done += BURST) {
-    await (scenario.awaited ? awaitedBurst(done) : burst(done));
+  for (const end = performance.now() + milliseconds; performance.now() < end; done += BURST) {
+    await (scenario.awaited ? awaitedBurst(next) : burst(next));
+    next += BURST;
     await nextTurn();
   }
   return done;
 }
 
 async function measure() {
-  const warmUp = await repeat(Number(stepsText) / 5);
+  // The first call may load the scenario's texts.
+  await repeat(1);
+  await repeat(WARM_UP_MS);
   await log.flush?.();
   const start = performance.now();
-  const steps = await repeat(Number(stepsText));
+  const steps = await repeat(MEASURED_MS);
   await log.close();
   const nanoseconds = ((performance.now() - start) * 1e6) / steps / (scenario.lines || 1);
-  return { nanoseconds, lines: (warmUp + steps) * (scenario.lines ?? 1), peak: process.resourceUsage().maxRSS * 1024 };
+  return { nanoseconds, lines: next * (scenario.lines ?? 1), peak: process.resourceUsage().maxRSS * 1024 };
 }
 
 async function inSpan(run) {

@@ -4,7 +4,7 @@ import type { Limits } from "../core/options.js";
 import { currentFrame, type Frame } from "../core/state.js";
 import { isObject } from "../core/validate.js";
 import { withoutRequest } from "./http-objects.js";
-import { keyOf, uniqueNames } from "./keys.js";
+import { keyAfter, uniqueNames } from "./keys.js";
 import type { Presenter } from "./marks.js";
 import { cutText, UNREADABLE } from "./placeholders.js";
 import { classOf, isError } from "./types.js";
@@ -39,7 +39,7 @@ function read(error: object, name: string): unknown {
 }
 
 function add(fields: Field[], name: string, value: Value | undefined, generated: boolean): void {
-  if (value !== undefined) fields.push(makeField(keyOf(name), value, generated));
+  if (value !== undefined) fields.push(makeField(keyAfter(fields.at(-1)?.key, name), value, generated));
 }
 
 export function captureThrownPrimitive(thrown: unknown, walker: ErrorWalker): ErrorValue {

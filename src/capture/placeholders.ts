@@ -22,7 +22,9 @@ export function countedItems(item: unknown): number | undefined {
 
 /** Where the placeholder of a cut text starts, or the text's length if it is whole. */
 export function cutIndex(text: string): number {
-  return text.endsWith(" more characters>") ? text.lastIndexOf("<truncated: ") >>> 0 : text.length;
+  // One character rules out nearly every text, and is far cheaper to read.
+  const isCut = text.length > 0 && text.charCodeAt(text.length - 1) === 0x3e && text.endsWith(" more characters>");
+  return isCut ? text.lastIndexOf("<truncated: ") >>> 0 : text.length;
 }
 
 /** The first `length` characters and a placeholder. A text that was cut before keeps one placeholder, with the total. */

@@ -1,13 +1,6 @@
 import type { Environment } from "./environment.js";
+import type { LevelRules } from "./levels.js";
 import { OFF, severityOf, unknownLevel } from "./levels.js";
-
-export interface LevelRules {
-  /** The level of every source that no rule names. */
-  readonly global: number | undefined;
-  /** The lowest level that any of the rules gives. */
-  readonly lowest: number;
-  forSource(source: string): number | undefined;
-}
 
 type Rule = readonly [name: string, severity: number];
 type Reject = (error: TypeError) => void;

@@ -38,3 +38,11 @@ export function parseLevel(name: unknown, place: string): number {
   if (severity === undefined) throw unknownLevel(name, place);
   return severity;
 }
+
+export interface LevelRules {
+  /** The level of every source that no rule names. */
+  readonly global: number | undefined;
+  /** The lowest level that any of the rules gives. */
+  readonly lowest: number;
+  forSource(source: string): number | undefined;
+}

@@ -10,20 +10,17 @@ export interface Literal {
 
 const LONGEST_LITERAL = 128;
 const MOST_LITERALS = 2048;
-// Messages with values pasted in fill the table. It is left full for a while, as adding costs more than missing.
-const MISSES_BEFORE_CLEARING = 100_000;
+// Messages with values pasted in never come again, and a look for one costs as much as reading it. After so many
+// misses in a row at one length, only one in so many of that length is looked for.
+const PATIENCE = 127;
 
 const literals = new Map<string, Literal>();
-let misses = 0;
+const misses = new Uint32Array(LONGEST_LITERAL + 1);
 let lastText = "";
 let last: Literal | undefined;
 
-function admit(given: string): Literal | undefined {
-  if (literals.size >= MOST_LITERALS) {
-    if (++misses < MISSES_BEFORE_CLEARING) return undefined;
-    misses = 0;
-    literals.clear();
-  }
+function admit(given: string): Literal {
+  if (literals.size >= MOST_LITERALS) literals.clear();
   // As a property's name, a text shares no memory with a larger one, and is the very string that a literal is.
   const text = Object.keys({ [given]: 0 })[0] as string;
   const literal = { text, harmless: false, encoded: undefined };
@@ -31,10 +28,18 @@ function admit(given: string): Literal | undefined {
   return literal;
 }
 
+function lookUp(text: string): Literal | undefined {
+  const missed = (misses[text.length] as number)++;
+  if (missed > PATIENCE && missed % PATIENCE !== 0) return undefined;
+  const known = literals.get(text);
+  if (known !== undefined) misses[text.length] = 0;
+  return known ?? admit(text);
+}
+
 export function literalOf(text: string): Literal | undefined {
   if (text.length > LONGEST_LITERAL) return undefined;
-  if (text !== lastText) {
-    last = literals.get(text) ?? admit(text);
+  if (text !== lastText || last === undefined) {
+    last = lookUp(text);
     lastText = text;
   }
   return last;

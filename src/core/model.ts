@@ -4,8 +4,8 @@
  */
 
 import type { LogEvent, LogHandler, SourceLocation } from "./event.js";
-import type { Field, FieldSet, Value } from "./fields.js";
-import type { LevelRules } from "./level-rules.js";
+import type { Field, FieldSet, MarkedValue, Value } from "./fields.js";
+import type { LevelRules } from "./levels.js";
 import type { MetadataProvider } from "./metadata.js";
 import type { ErrorListener, IntervalOptions, Limits, PrivacyOptions } from "./options.js";
 
@@ -73,6 +73,18 @@ export interface Scope {
   readonly work: Work | undefined;
 }
 
+/** One log call, captured and not yet masked. With no `message`, its record takes that of its error. */
+export interface Entry<From extends Route = Route> {
+  readonly scope: Scope;
+  readonly route: From;
+  readonly severity: number;
+  readonly message: string | MarkedValue | undefined;
+  readonly fields: readonly Field[];
+  readonly trace: FieldSet | undefined;
+  readonly time: number;
+  readonly location: SourceLocation | undefined;
+}
+
 /** One log call, masked, on its way to the handlers. Its fields are `scope`, then `trace`, then `fields`. */
 export interface LogRecord<From extends Origin = Origin> {
   readonly route: From;
@@ -94,6 +106,8 @@ export interface Tail {
   /** The lowest severity that it wants now. */
   readonly severity: number;
   accept(record: LogRecord<Route>): void;
+  /** Holds an entry that is below the level, and masks it only if it is wanted. False if it needs the record now. */
+  defer?<From extends Route>(entry: Entry<From>, mask: (entry: Entry<From>) => LogRecord<Route>): boolean;
 }
 
 /** The request or interval that `annotate` adds to. */

@@ -257,7 +257,8 @@ function logAt(
   const scope = scopeOf(logger);
   const route = routeOf(scope.settings);
   if (!wants(scope, route, severity)) return;
-  write(scope, route, severity, message, metadata, rest, route.sourceLocation ? callSite(logger, method) : undefined);
+  const location = route.sourceLocation ? callSite(logger, method) : undefined;
+  write({ scope, route, severity, message, metadata, rest, location, fields: undefined });
 }
 
 function callSite(logger: Logger | undefined, method: MethodName): SourceLocation | undefined {

@@ -1,7 +1,7 @@
 import { environment } from "../core/environment.js";
 import { type Field, NO_FIELDS } from "../core/fields.js";
-import { environmentLevelRules, type LevelRules } from "../core/level-rules.js";
-import { INFO, OFF } from "../core/levels.js";
+import { environmentLevelRules } from "../core/level-rules.js";
+import { INFO, type LevelRules, OFF } from "../core/levels.js";
 import type { CheckedOptions, Scope, Settings } from "../core/model.js";
 import { DEFAULT_LIMITS } from "../core/options.js";
 import { reportOnce } from "../core/report.js";
@@ -10,9 +10,9 @@ import { makeDefaultHandler } from "../handlers/default-handler.js";
 import { discardsAll } from "../handlers/multiplex.js";
 import { policyOf } from "../privacy/policy.js";
 import { shareable } from "../privacy/shareable.js";
-import type { FullRoute } from "../record/build.js";
 import { walkerFor } from "../record/capture.js";
 import { admits } from "../record/deliver.js";
+import type { FullRoute } from "../record/route.js";
 import { write } from "../record/write.js";
 
 interface ResolvedRoute extends FullRoute {
@@ -98,5 +98,6 @@ export function capture(scope: Scope, metadata: unknown): readonly Field[] {
 
 /** Writes a call that was made in another logger's manner, and that `wants` has let through. */
 export function writeCall(scope: Scope, severity: number, message: unknown, metadata: unknown): void {
-  write(scope, routeOf(scope.settings), severity, message, metadata, undefined, undefined);
+  const route = routeOf(scope.settings);
+  write({ scope, route, severity, message, metadata, rest: undefined, location: undefined, fields: undefined });
 }

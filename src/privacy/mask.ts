@@ -88,11 +88,14 @@ export class Masker {
       const { key, value } = field;
       const verdict = verdictOn(key, policy);
       let masked: Value;
-      if (verdict !== ORDINARY || !isUsual || key.trace || (typeof value === "object" && value !== null)) {
+      if (verdict !== ORDINARY || !isUsual || key.trace) {
         masked = this.field(field, verdict, fields, parents, open);
         renames ||= verdict.masked;
       } else if (typeof value === "string") masked = texts.text(value);
-      else continue;
+      else if (typeof value !== "object" || value === null) continue;
+      else if (value.kind === "tagged" || policy.rules.length !== 0)
+        masked = this.field(field, verdict, fields, parents, open);
+      else masked = this.show(value, ".", undefined, true);
       if (masked === value) continue;
       copy ??= fields.slice();
       copy[index] = makeField(key, masked, field.generated);
@@ -210,7 +213,10 @@ export class Masker {
     for (let index = 0; index < list.items.length; index++) {
       const item = list.items[index] as Value;
       const credential = index > 0 && policy.detect && followsName(list.items, index, isRow, this.texts);
-      const masked = this.value(item, itemPath, rule, credential, open, true);
+      const masked =
+        credential || rule !== undefined || isMarked(item)
+          ? this.value(item, itemPath, rule, credential, open, true)
+          : this.show(item, itemPath, undefined, open, true);
       if (masked === item) continue;
       items ??= list.items.slice();
       items[index] = masked;

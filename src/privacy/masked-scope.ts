@@ -3,7 +3,7 @@ import { bitsOf, type Field, type FieldSet, mergeFields, omitFields } from "../c
 import type { Layer } from "../core/model.js";
 import { layerFields, NO_KEYS } from "../core/scope.js";
 import { state } from "../core/state.js";
-import { NO_SECRETS, secretsShown } from "./detection/copies.js";
+import { couldBeSecret, NO_SECRETS, secretsShown } from "./detection/copies.js";
 import { Masker } from "./mask.js";
 import type { Policy } from "./policy.js";
 
@@ -39,6 +39,7 @@ function build(
     own = own.toSpliced(errorIndex, 1);
   }
   const fields = base === undefined ? own : mergeFields(omitFields(base.fields, removed), own);
+  const { secrets } = masker.texts;
   const extendsBase = base !== undefined && removed.length === 0 && fields.length === base.fields.length + own.length;
   return {
     fields,
@@ -48,7 +49,7 @@ function build(
     policy: masker.policy,
     configured,
     error,
-    secrets: bothOf(base?.secrets ?? NO_SECRETS, masker.texts.secrets),
+    secrets: bothOf(base?.secrets ?? NO_SECRETS, secrets.length === 0 ? secrets : secrets.filter(couldBeSecret)),
     copied: base?.copied ?? masker.texts.copied,
     revision: state.revision,
   };

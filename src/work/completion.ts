@@ -14,6 +14,7 @@ import type { Metadata } from "../core/metadata.js";
 import type { Scope, Work } from "../core/model.js";
 import { Logger, scopeOf } from "../logger/logger.js";
 import { capture, routeOf, wants } from "../logger/route.js";
+import type { Call } from "../record/entry.js";
 import { write } from "../record/write.js";
 
 export type Outcome = "ok" | "error" | "aborted";
@@ -30,14 +31,20 @@ export function generated(key: Key, value: Primitive): Field {
   return makeField(key, value, true);
 }
 
+/** A call of logvine's own. */
+export function ownCall(scope: Scope, severity: number, message: string | MarkedValue, fields: readonly Field[]): Call {
+  const route = routeOf(scope.settings);
+  return { scope, route, severity, message, metadata: undefined, rest: undefined, location: undefined, fields };
+}
+
 export function writeFields(
   scope: Scope,
   severity: number,
   message: string | MarkedValue,
   fields: readonly Field[],
 ): void {
-  const route = routeOf(scope.settings);
-  if (wants(scope, route, severity)) write(scope, route, severity, message, undefined, undefined, undefined, fields);
+  const call = ownCall(scope, severity, message, fields);
+  if (wants(scope, call.route, severity)) write(call);
 }
 
 /** Milliseconds since `start`, to the microsecond. */

@@ -1,10 +1,11 @@
 /* Readies a record to be kept: it lets go of the caller's memory, and what is left is counted. */
 
 import { cutText } from "../capture/placeholders.js";
-import { type ErrorValue, type Field, type FieldSet, makeField, type Value } from "../core/fields.js";
+import { type ErrorValue, type Field, type MarkedValue, makeField, type Value } from "../core/fields.js";
 import { literalOf } from "../core/literals.js";
-import type { LogRecord, Route } from "../core/model.js";
+import type { Entry, Layer, LogRecord, Route } from "../core/model.js";
 import { ownCopy } from "../core/text.js";
+import { attempt } from "../record/failures.js";
 
 /** Nested buffers share this, so whichever releases first writes the record and the others skip it. */
 export interface Held {
@@ -32,6 +33,10 @@ class Keeper {
     }
     this.bytes += 2 * VALUE_BYTES + (text.length > 256 && TWO_BYTES.test(text) ? 2 : 1) * text.length;
     return ownCopy(text);
+  }
+
+  message(text: string): string {
+    return literalOf(text)?.text ?? this.text(text);
   }
 
   value(value: Value): Value {
@@ -79,26 +84,53 @@ function weakError(fields: readonly Field[], thrown: unknown): ErrorValue {
   };
 }
 
-/** The scope's fields count too, unless the record before it had the same ones. */
-export function hold(record: LogRecord<Route>, countedScope: FieldSet | undefined): Held {
+/** A record that was masked already. Its scope's fields count too, unless they are the `counted` ones. */
+export function hold(record: LogRecord<Route>, counted: unknown): Held {
   const keeper = new Keeper();
-  const { route, time, severity, scope, trace, template, error, location } = record;
-  if (scope !== countedScope) keeper.fields(scope.fields);
+  const { scope, message, template, fields, error } = record;
+  if (scope !== counted) keeper.fields(scope.fields);
   const entry: LogRecord<Route> = {
-    route,
-    time,
-    severity,
-    message: literalOf(record.message)?.text ?? keeper.text(record.message),
+    ...record,
+    message: keeper.message(message),
     template: template && {
       strings: template.strings.map((text) => keeper.text(text)),
       values: keeper.values(template.values),
     },
-    scope,
-    trace,
-    fields: keeper.fields(record.fields),
+    fields: keeper.fields(fields),
     error: error && keeper.fields([error])[0],
-    location,
     event: undefined,
   };
   return { entry, bytes: keeper.bytes };
+}
+
+/** An entry that is masked when it is first read, which most never are. */
+export class Deferred<From extends Route> implements Held {
+  readonly bytes: number;
+  #waiting: Entry<From> | undefined;
+  #record: LogRecord<Route> | undefined;
+  readonly #mask: (entry: Entry<From>) => LogRecord<Route>;
+
+  constructor(entry: Entry<From>, mask: (entry: Entry<From>) => LogRecord<Route>, counted: unknown) {
+    const keeper = new Keeper();
+    const { scope, route, severity, trace, time, location } = entry;
+    for (let layer: Layer | undefined = scope.layer; layer && layer !== counted; layer = layer.parent) {
+      keeper.fields(layer.fields);
+    }
+    const given = entry.message;
+    const message = typeof given === "string" ? keeper.message(given) : given && (keeper.value(given) as MarkedValue);
+    this.#waiting = { scope, route, severity, message, fields: keeper.fields(entry.fields), trace, time, location };
+    this.#mask = mask;
+    this.bytes = keeper.bytes;
+  }
+
+  get entry(): LogRecord<Route> | undefined {
+    const waiting = this.#waiting;
+    if (waiting !== undefined) this.entry = attempt("a log call", () => this.#mask(waiting));
+    return this.#record;
+  }
+
+  set entry(record: LogRecord<Route> | undefined) {
+    this.#waiting = undefined;
+    this.#record = record;
+  }
 }

@@ -16,11 +16,12 @@ import { aFunction, aName, check, checkOptions } from "../core/validate.js";
 import { Logger, makeLogger, scopeOf } from "../logger/logger.js";
 import { capture, routeOf } from "../logger/route.js";
 import { maskText } from "../privacy/mask.js";
-import { assembleRecord, captureMessage } from "../record/build.js";
+import { buildRecord } from "../record/build.js";
 import { walkerFor } from "../record/capture.js";
+import { captureMessage, entryOf } from "../record/entry.js";
 import { eventOf } from "../record/event.js";
 import { attempt } from "../record/failures.js";
-import { completionFields, elapsed, type Failure, generated, writeFields } from "./completion.js";
+import { completionFields, elapsed, type Failure, generated, ownCall, writeFields } from "./completion.js";
 import { type Settled, whenSettled } from "./settle.js";
 
 /** A stretch of timed work. With `using` it ends with the block, and fails if its last `run` did. */
@@ -135,8 +136,7 @@ class OpenInterval implements Interval {
     const scope = scopeOf(this.logger);
     writeFields(scope, severity, message, fields);
     for (const mirror of this.#mirrors) {
-      const route = routeOf(scope.settings);
-      attempt(MIRROR, () => tell(mirror, eventOf(assembleRecord(scope, route, severity, message, fields, undefined))));
+      attempt(MIRROR, () => tell(mirror, eventOf(buildRecord(entryOf(ownCall(scope, severity, message, fields))))));
     }
   }
 

@@ -1,15 +1,15 @@
 import { keyOf } from "../capture/keys.js";
 import type { LogEvent } from "../core/event.js";
-import { type FieldSet, mergeFields } from "../core/fields.js";
+import { mergeFields } from "../core/fields.js";
 import { aLevel, ERROR, type Level, OFF, severityOf } from "../core/levels.js";
-import type { LogRecord, Route, Tail } from "../core/model.js";
+import type { Entry, LogRecord, Route, Tail } from "../core/model.js";
 import { allowSeverity, outsideScopes } from "../core/state.js";
 import { aFunction, anInteger, checkOptions } from "../core/validate.js";
 import { deliver } from "../record/deliver.js";
 import { eventOf } from "../record/event.js";
 import { attempt } from "../record/failures.js";
 import { generated } from "./completion.js";
-import { type Held, hold } from "./held.js";
+import { Deferred, type Held, hold } from "./held.js";
 
 export interface TailSamplingOptions {
   /** The lowest level to hold. Default: `trace`. */
@@ -67,7 +67,8 @@ export class TailBuffer implements Enclosing {
   #lowest: number;
   #held: Held[] | undefined;
   #bytes = 0;
-  #countedScope: FieldSet | undefined;
+  /** The scope whose fields the last record was charged for. */
+  #counted: unknown;
   #dropped = 0;
   /** The last record dropped, emptied: it gives the notice its time, scope and handler. */
   #gap: LogRecord<Route> | undefined;
@@ -98,9 +99,19 @@ export class TailBuffer implements Enclosing {
     this.watch(record);
     if (record.severity >= record.route.threshold) deliver(record.route.handler, record);
     else {
-      this.offer(hold(record, this.#countedScope));
-      this.#countedScope = record.scope;
+      this.offer(hold(record, this.#counted));
+      this.#counted = record.scope;
     }
+  }
+
+  /** Only where no predicate, and no buffer around this one, has to see the record. */
+  defer<From extends Route>(entry: Entry<From>, mask: (entry: Entry<From>) => LogRecord<Route>): boolean {
+    const { severity, scope } = entry;
+    const isWatched = this.#options.when !== undefined || this.#outer() !== undefined;
+    if (isWatched || this.#released || severity < this.#lowest || severity >= ERROR) return false;
+    this.#hold(new Deferred(entry, mask, this.#counted));
+    this.#counted = scope.layer;
+    return true;
   }
 
   /** The outermost buffer goes first: it holds the older records too, so they come out in order. */

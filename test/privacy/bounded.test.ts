@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { RULES } from "../../src/privacy/detection/rules.js";
 import { written } from "../support/record.js";
 
-const KEYWORDS = RULES.flatMap(({ keywords }) => keywords.split("|").slice(0, 24));
+const KEYWORDS = RULES.flatMap(({ keywords }) => keywords.replaceAll("$", "").split("|").slice(0, 24));
 const PUNCTUATION = [..."'\"`\\[{(<:=@/&?;,.- \naA1", "''", "://", "%3D", "value:", "name:"];
 const ENDINGS = ["", "\\", "'", '"', "\n", "@", "=", "]", "\0"];
 const OPENINGS = ["", "select 1 from a where b = '", "Failed query: select 1\nparams: ", "postgres://a:", "password="];

@@ -8,7 +8,11 @@ const text = (minLength: number, maxLength: number) =>
 test("one pass finds what a search for each keyword finds, in short texts and across the middle of long ones", () => {
   fc.assert(
     fc.property(fc.uniqueArray(text(1, 6), { minLength: 1 }), text(0, 200), (words, haystack) => {
-      const hits = keywordSearch(words.map((word) => ({ word, owner: 0 })))(haystack) ?? [];
+      const hits =
+        keywordSearch(
+          words.map((word) => ({ word, owner: 0 })),
+          () => true,
+        )(haystack) ?? [];
       const expected = words.flatMap((word) =>
         [...haystack].flatMap((_, at) =>
           haystack.toLowerCase().startsWith(word.toLowerCase(), at) ? [`${at} ${word}`] : [],

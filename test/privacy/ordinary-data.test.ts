@@ -31,6 +31,7 @@ describe("what only looks like a credential stays", () => {
     { services: ["auth", "billing-v2"], routes: ["/auth", "/users"], files: ["src/auth", "src/index.ts"] },
     { columns: ["id", "token", "address1"], results: ["pass", "FAIL", "pass", "SKIP"] },
     { env: { PWD: "/srv/shop", OLDPWD: "/home/deploy" }, config: "/srv/shop/app.json" },
+    { license: { key: "gpl-3.0" }, session: { id: 42 } },
     { tokenExpiresAt: "2026-03-04T10:00:00Z", passwordPolicy: "strict", API_KEY_HEADER_NAME: "x-api-key" },
     { id: 7, method: "POST", url: "https://example.com/hook", headers: {}, status: 503, statusText: "Unavailable" },
   ])("%j", (fields) => {

@@ -32,7 +32,7 @@ const BACKSLASH = 0x5c;
 const SPECIAL = /[\0-\x1f"\\\x7f-\x9f\u2028-\u2069\ud800-\udfff]/;
 
 // From this length on, a native copy and a scan by words beat a loop over characters.
-const LONG_TEXT = 80;
+const LONG_TEXT = 40;
 
 /** Keeps what was just written. Valid UTF-8 never reads as NaN, so a double carries any eight bytes intact. */
 export function remember({ view }: Output, start: number, end: number): Encoded | undefined {
@@ -86,27 +86,31 @@ function needsCare(word: number): boolean {
   return (found & 0x80808080) !== 0;
 }
 
-/** Made for stacks. The raw text goes further up the buffer, and is escaped on its way down. */
+/** The raw text goes further up the buffer, and is escaped on its way down. */
 function writeLongString(output: Output, start: number, text: string): number {
   const { bytes, view } = output;
   let from = start + text.length + 8;
   const end = writeRaw(output, from, text);
   if (end - from !== text.length) return writeRaw(output, start, SPECIAL.test(text) ? toJsonText(text) : `"${text}"`);
+  // Spaces fill the last word, and are taken back below.
+  view.setInt32(end, 0x20202020);
   let position = start;
   bytes[position++] = QUOTE;
-  while (from < end) {
+  for (; from < end; from += 4) {
     const word = view.getInt32(from, true);
-    if (from + 4 <= end && !needsCare(word)) {
+    if (!needsCare(word)) {
       view.setInt32(position, word, true);
       position += 4;
-      from += 4;
       continue;
     }
-    const byte = bytes[from++] as number;
-    if (byte === NEWLINE || byte === QUOTE || byte === BACKSLASH) bytes[position++] = BACKSLASH;
-    else if (byte < 0x20 || byte > 0x7e) return writeRaw(output, start, toJsonText(text));
-    bytes[position++] = byte === NEWLINE ? 0x6e : byte;
+    for (let shift = 0; shift < 32; shift += 8) {
+      const byte = (word >> shift) & 0xff;
+      if (byte === NEWLINE || byte === QUOTE || byte === BACKSLASH) bytes[position++] = BACKSLASH;
+      else if (byte < 0x20 || byte > 0x7e) return writeRaw(output, start, toJsonText(text));
+      bytes[position++] = byte === NEWLINE ? 0x6e : byte;
+    }
   }
+  position -= from - end;
   bytes[position] = QUOTE;
   return position + 1;
 }

@@ -9,7 +9,7 @@ import { type Level, Logger } from "../../index.js";
 import { scopeOf } from "../../logger/logger.js";
 import { routeOf, writeCall } from "../../logger/route.js";
 import { mark } from "../../privacy/marks.js";
-import { FROM_ERROR } from "../../record/call.js";
+import { FROM_ERROR } from "../../record/arguments.js";
 import { attempt } from "../../record/failures.js";
 import { formatMessage } from "./printf.js";
 

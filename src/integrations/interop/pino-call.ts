@@ -7,7 +7,7 @@ import { isError, typeOf } from "../../capture/types.js";
 import type { Scope } from "../../core/model.js";
 import { isObject } from "../../core/validate.js";
 import { routeOf, writeCall } from "../../logger/route.js";
-import { FROM_ERROR } from "../../record/call.js";
+import { FROM_ERROR } from "../../record/arguments.js";
 import { attempt } from "../../record/failures.js";
 import type { PinoChildOptions } from "./pino-types.js";
 import { formatMessage } from "./printf.js";

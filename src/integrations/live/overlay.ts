@@ -1,16 +1,16 @@
 /* What is laid over every route, of every installed copy. The routes and the configuration under it stay as they are. */
 
 import { environment } from "../../core/environment.js";
-import { coversSource, environmentLevelRules, type LevelRules } from "../../core/level-rules.js";
-import { OFF, severityOf } from "../../core/levels.js";
+import { coversSource, environmentLevelRules } from "../../core/level-rules.js";
+import { type LevelRules, OFF, severityOf } from "../../core/levels.js";
 import type { CheckedOptions, LogRecord, Route, Settings } from "../../core/model.js";
 import { state } from "../../core/state.js";
 import { jsonFormat } from "../../formats/json/format.js";
 import { discardsAll } from "../../handlers/multiplex.js";
 import { wants } from "../../logger/route.js";
-import type { FullRoute, Tap } from "../../record/build.js";
 import { eventOf } from "../../record/event.js";
 import { attempt } from "../../record/failures.js";
+import type { FullRoute, Tap } from "../../record/route.js";
 import type { Outbox } from "./outbox.js";
 import type { Interest } from "./protocol.js";
 

@@ -3,9 +3,9 @@
 import type { Field, Value } from "../../core/fields.js";
 import { unmarked } from "../../core/json.js";
 import type { Emit } from "../scanner.js";
-import { likenessOf, NAME } from "./likeness.js";
+import { likenessOf, NAME, SCHEME } from "./likeness.js";
 import { DESCRIPTIVE } from "./names.js";
-import type { Budget } from "./search.js";
+import { type Budget, matchEnd } from "./search.js";
 
 /** A shorter one would be found by chance, in ids and words. */
 const SHORTEST_SECRET = 8;
@@ -20,12 +20,20 @@ const PART = /(?:^[A-Z]\w{1,16} (?=\S+$)|(?:^|; ?)[\w.-]{1,64}=)([^\s;]{12,})/g;
 
 export const NO_SECRETS: readonly string[] = [];
 
-/** With `isData`, a phrase or an address counts too. */
+export function couldBeSecret(text: string): boolean {
+  return likenessOf(text) >= NAME;
+}
+
+/**
+ * With `isData`, a phrase or an address counts too. Without it, a text of one word is added unjudged, as it seldom
+ * has a copy: `secretsShown` judges those that do.
+ */
 export function addSecret(secrets: string[], text: string, isData = false): void {
   if (text.length < SHORTEST_SECRET || secrets.length >= MOST_SECRETS || secrets.includes(text)) return;
-  if (!(isData && /[ @]/.test(text)) && likenessOf(text) < NAME) return;
+  const isOneWord = /^[\w.-]*$/.test(text);
+  if (isData ? !/[ @]/.test(text) && !couldBeSecret(text) : !isOneWord && !couldBeSecret(text)) return;
   secrets.push(text);
-  if (/^[\w.-]*$/.test(text)) return;
+  if (isOneWord) return;
   // The forms that it takes in JSON and in a URL.
   const forms = [JSON.stringify(text).slice(1, -1), encodeURIComponent(text.replace(/\p{Cs}/gu, ""))];
   for (const form of forms) if (!secrets.includes(form)) secrets.push(form);
@@ -38,9 +46,10 @@ export function addSecretsIn(secrets: string[], marked: Value, budget: Budget, i
   if (value === null || budget.steps < 0) return;
   if (typeof value !== "object") {
     const text = String(value);
+    const token = matchEnd(SCHEME, text, 0);
     PART.lastIndex = 0;
-    let part = PART.exec(text);
-    if (part === null || !text.includes(" ")) addSecret(secrets, text, isData);
+    let part = token < 0 ? PART.exec(text) : null;
+    if (part === null || !text.includes(" ")) addSecret(secrets, token < 0 ? text : text.slice(token), isData);
     for (; part !== null && budget.steps-- > 0; part = PART.exec(text)) addSecret(secrets, part[1] as string);
   } else if (value.kind === "list") for (const item of value.items) addSecretsIn(secrets, item, budget, isData);
   else if (value.kind === "object") {
@@ -88,6 +97,9 @@ export function secretsShown(secrets: readonly string[], masked: readonly (Value
   }
   // A rule may have masked the start of a secret that holds a separator, and left the rest.
   return secrets.filter(
-    (secret, index) => index * texts.length <= MOST_SEARCHED && (texts.includes(secret) || /[\s&;,#"'<>]/.test(secret)),
+    (secret, index) =>
+      index * texts.length <= MOST_SEARCHED &&
+      (texts.includes(secret) || /[\s&;,#"'<>]/.test(secret)) &&
+      couldBeSecret(secret),
   );
 }

@@ -17,8 +17,11 @@ const LONGEST_COPIED = 65_536;
 
 type Latin1Buffer = Uint8Array & { latin1Write?(text: string, offset: number): number };
 
-/** Returns the search. It gives the hits in the order in which they end, or undefined for none. */
-export function keywordSearch<Owner>(keywords: readonly Keyword<Owner>[]): (text: string) => Hit<Owner>[] | undefined {
+/** Returns the search. It gives the hits that `count` in the order in which they end, or undefined for none. */
+export function keywordSearch<Owner>(
+  keywords: readonly Keyword<Owner>[],
+  counts: (text: string, start: number, keyword: Keyword<Owner>) => boolean,
+): (text: string) => Hit<Owner>[] | undefined {
   // A state is where its row starts. Column 0 says which keywords end there, and column 1 is for any other character.
   const columns = new Uint8Array(256).fill(1);
   let width = 2;
@@ -52,9 +55,14 @@ export function keywordSearch<Owner>(keywords: readonly Keyword<Owner>[]): (text
   const bytes: Latin1Buffer | undefined = globalThis.Buffer?.allocUnsafeSlow?.(LONGEST_COPIED);
   const canCopy = bytes?.latin1Write !== undefined;
 
-  function note(hits: Hit<Owner>[] | undefined, state: number, end: number): Hit<Owner>[] {
-    const all = hits ?? [];
-    for (const { word, owner } of ending(state)) all.push({ word, owner, start: end - word.length });
+  function note(hits: Hit<Owner>[] | undefined, text: string, state: number, end: number): Hit<Owner>[] | undefined {
+    let all = hits;
+    for (const keyword of ending(state)) {
+      const { word, owner } = keyword;
+      if (!counts(text, end - word.length, keyword)) continue;
+      all ??= [];
+      all.push({ word, owner, start: end - word.length });
+    }
     return all;
   }
 
@@ -70,8 +78,8 @@ export function keywordSearch<Owner>(keywords: readonly Keyword<Owner>[]): (text
       first = table[first + (columns[source[index] as number] as number)] as number;
       second = table[second + (columns[source[index + offset] as number] as number)] as number;
       if (((table[first] as number) | (table[second] as number)) === 0) continue;
-      if (table[first] !== 0) early = note(early, first, index + 1);
-      if (table[second] !== 0 && index + offset >= half) late = note(late, second, index + offset + 1);
+      if (table[first] !== 0) early = note(early, text, first, index + 1);
+      if (table[second] !== 0 && index + offset >= half) late = note(late, text, second, index + offset + 1);
     }
     return early && late ? early.concat(late) : (early ?? late);
   }
@@ -83,7 +91,7 @@ export function keywordSearch<Owner>(keywords: readonly Keyword<Owner>[]): (text
     let hits: Hit<Owner>[] | undefined;
     for (let index = 0, state = 0; index < length; index++) {
       state = table[state + (columns[text.charCodeAt(index) & 0xff] as number)] as number;
-      if (table[state] !== 0) hits = note(hits, state, index + 1);
+      if (table[state] !== 0) hits = note(hits, text, state, index + 1);
     }
     return hits;
   };

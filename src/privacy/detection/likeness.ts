@@ -21,6 +21,7 @@ const FACTS = [
   /^(?:ok|(?:in)?valid|(?:un)?set|reset|missing|incorrect|wrong|empty|unknown|timeout|forbidden|mismatch|[a-z]{3,12}ed|\w{0,32}(?:Error|Exception))$/i,
   /^(?:E[A-Z]{2,15}|[A-Z]+(?:_[A-Z\d]{1,16})+|[A-Z]{1,8}[-/]?\d{1,6}(?:\.\d)?)$/,
   /^(?:\d{1,3}|\d+(?:ms|[smhd])|1\d{9}(?:\d{3})?|(?:[v^~]?\d{1,4}[.:/]\d|\d{4}-\d\d-\d\d).{0,28}|[a-z][a-z\d.-]*:\d{2,5})$/,
+  /^[a-z][a-z-]{0,24}[-@]v?\d{1,4}\.\d[\w.-]{0,16}$/,
   /^(?:(?:~|\.\.?|[A-Z]:)?[\\/][A-Z]?[a-z\d._:-]*(?:[\\/]|$)|[a-z+.]{2,16}:\/\/)/,
 ];
 

@@ -13,9 +13,10 @@ export interface Sensitivity {
 
 export const ANYTHING: Sensitivity = { least: FACT };
 
+/** One that is short enough to start ordinary words, as in `author` or `pink`, has a `$`: it must end its word. */
 export const STEMS =
-  "pass pw secret token key auth cookie cred jwt otp cvv cvc pin nstr n_str sess sid bearer mnemonic phrase code assertion sig _pat -pat psk _headers";
-export const STEM = new RegExp(STEMS.replaceAll(" ", "|"), "gi");
+  "pass$|passw|pw$|pwd|secret|token|key$|keys$|auth$|authoriz|cookie|cred$|creds|credential|jwt|otp$|cvv|cvc|pin$|nstr$|nstring|n_str|sess|sid$|bearer|mnemonic|phrase|code$|codes$|assertion|sig$|signature|_pat$|-pat$|psk$|_headers";
+export const STEM = new RegExp(STEMS.replaceAll("$", ""), "gi");
 
 // The names that hold with detection off, by their letters alone.
 const BASIC =

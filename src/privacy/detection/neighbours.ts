@@ -3,8 +3,9 @@ import { type Field, fieldValue, type Value } from "../../core/fields.js";
 import { unmarked } from "../../core/json.js";
 import { namesCredential } from "./databases.js";
 import { FACT, ID, type Likeness, NAME, RANDOM, WORD } from "./likeness.js";
-import { ANYTHING, isCredential, type Sensitivity, STEM, sensitivityOf } from "./names.js";
+import { ANYTHING, isCredential, type Sensitivity, sensitivityOf } from "./names.js";
 import type { Budget } from "./search.js";
+import { keywordsIn } from "./text.js";
 
 /** A member whose name fits `sign` may say that those whose names fit `holder` are credentials. */
 export interface Sibling {
@@ -24,9 +25,9 @@ function atLeast(sensitivity: Sensitivity | undefined, least: Likeness): Sensiti
 function sensitivityOfName(marked: Value | undefined, budget: Budget): Sensitivity | undefined {
   const value = unmarked(marked ?? null);
   if (typeof value === "string") {
+    if (value.length > 129 || keywordsIn(value) === undefined) return undefined;
     // `/auth` and `/oauth/token` are addresses more often than pointers into a document.
     if (!/^[\w./[\]-]{2,128}:?$/.test(value) || /\/(?:auth|token)$/.test(value)) return undefined;
-    if (value.search(STEM) < 0) return undefined;
     budget.steps -= 6;
     return budget.steps < 0 ? ANYTHING : sensitivityOf(value);
   }
@@ -89,8 +90,8 @@ export function followsName(items: readonly Value[], index: number, isRow: boole
   // Redis may take a user between the two.
   if (items[0] === "AUTH" && index === items.length - 1 && index < 3) return isCredential(value, { least: NAME });
   if (name === "-u" || name === "--user") return /^\d{0,32}[a-z][^:]*:./i.test(String(unmarked(value)));
-  const sensitivity = name.includes("/") ? undefined : sensitivityOfName(name, budget);
-  if (sensitivity === undefined) return false;
+  const sensitivity = sensitivityOfName(name, budget);
+  if (sensitivity === undefined || name.includes("/")) return false;
   budget.steps -= 8;
   if (name.startsWith("-")) {
     return !name.startsWith("--no-") && !String(value).startsWith("-") && isCredential(value, sensitivity);

@@ -10,7 +10,7 @@ import { STEMS } from "./names.js";
 import type { Search } from "./search.js";
 
 export interface Rule {
-  /** Between `|`s. They are found in any case, unless the rule is `exact`. */
+  /** Between `|`s. They are found in any case, unless the rule is `exact`. A `$` says that no small letter follows. */
   readonly keywords: string;
   readonly exact?: true;
   /**
@@ -65,7 +65,7 @@ export const RULES: readonly Rule[] = [
   // keeps "invalid token: [ at column 4"
   // keeps "WHERE password = $2 AND a.token = b.token"
   // keeps "/regions?code=FR&key=color, max_tokens=50"
-  { keywords: STEMS.replaceAll(" ", "|"), read: readNamedValue },
+  { keywords: STEMS, read: readNamedValue },
 
   // masks "got invalid value \"«abc»\" at \"input.password\""
   // keeps "got invalid value \"abc\" at \"input.name\""

@@ -3,7 +3,7 @@
 import { cutIndex } from "../../capture/placeholders.js";
 import type { Emit } from "../scanner.js";
 import { unescaped } from "./escapes.js";
-import { type Hit, keywordSearch } from "./keywords.js";
+import { type Hit, type Keyword, keywordSearch } from "./keywords.js";
 import { likenessOf } from "./likeness.js";
 import { RULES, type Rule } from "./rules.js";
 import type { Budget, Search } from "./search.js";
@@ -11,6 +11,7 @@ import type { Budget, Search } from "./search.js";
 /** A rule that is ready to run, and its place in the table. */
 interface Reader extends Rule {
   readonly index: number;
+  readonly endsWord: boolean;
 }
 
 export type Hits = readonly Hit<Reader>[];
@@ -26,14 +27,21 @@ const FRAME = "\n    at ";
 
 let search: ((text: string) => Hits | undefined) | undefined;
 
+function counts(text: string, start: number, { word, owner }: Keyword<Reader>): boolean {
+  if (owner.exact) return text.startsWith(word, start);
+  const next = owner.endsWord && start + word.length < text.length ? text.charCodeAt(start + word.length) : 0;
+  return next < 0x61 || next > 0x7a;
+}
+
 export function compile(rules: readonly Rule[]): (text: string) => Hits | undefined {
-  return keywordSearch(
-    rules.flatMap(({ keywords, read, exact, least, when, echo }, index) => {
-      const sticky = read instanceof RegExp ? new RegExp(read, `dy${read.flags}`) : read;
-      const owner = { keywords, read: sticky, exact, least, when, echo, index } as Reader;
-      return keywords.split("|").map((word) => ({ word, owner }));
-    }),
-  );
+  const all = rules.flatMap(({ keywords, read, exact, least, when, echo }, index) => {
+    const sticky = read instanceof RegExp ? new RegExp(read, `dy${read.flags}`) : read;
+    return keywords.split("|").map((word) => ({
+      word: word.replace("$", ""),
+      owner: { keywords, read: sticky, exact, least, when, echo, index, endsWord: word.endsWith("$") } as Reader,
+    }));
+  });
+  return keywordSearch(all, counts);
 }
 
 /** Where a stack's frames start, if they are all that follows and hold no URL with a credential; else its end. */
@@ -55,9 +63,12 @@ function readable(text: string): string {
 
 /** Undefined for most texts, which then hold nothing for `detect`. */
 export function hitsIn(text: string): Hits | undefined {
-  if (text.length < SHORTEST) return undefined;
+  return text.length < SHORTEST ? undefined : keywordsIn(text.length < 30 ? text : readable(text));
+}
+
+export function keywordsIn(text: string): Hits | undefined {
   search ??= compile(RULES);
-  return search(text.length < 30 ? text : readable(text));
+  return search(text);
 }
 
 function readMatch(expression: RegExp, { least, when }: Rule, search: Search, keyword: number): number {
@@ -78,8 +89,8 @@ export function runRules(text: string, hits: Hits, budget: Budget, found: Found)
   let echo: boolean | undefined;
   const emit: Emit = (start, end) => found(start, end, echo);
   const search: Search = { text, budget, emit };
-  for (const { word, owner: rule, start } of hits) {
-    if (start < (reached[rule.index] ?? 0) || (rule.exact && !text.startsWith(word, start))) continue;
+  for (const { owner: rule, start } of hits) {
+    if (start < (reached[rule.index] ?? 0)) continue;
     // A value may stand before its keyword, as a password does before an `@`.
     if (budget.steps-- < 0) {
       found(Math.max(0, start - 256), text.length, true);
@@ -100,7 +111,7 @@ export function detect(whole: string, hits: Hits, budget: Budget, found: Found):
   budget.steps += text.length >> 4;
   runRules(text, hits, budget, within);
   const plain = unescaped(text);
-  const hidden = plain && search?.(plain.text);
+  const hidden = plain && keywordsIn(plain.text);
   if (plain === undefined || hidden === undefined) return;
   const { origins } = plain;
   runRules(plain.text, hidden, budget, (start, end, echo) =>

@@ -5,7 +5,7 @@ import { ERROR } from "../core/levels.js";
 import { report, reportRejection } from "./failures.js";
 
 /** The arguments of a log call, whichever logger's habits they followed. */
-export interface Call {
+export interface Arguments {
   /** Undefined when the message is to be the error's own. */
   readonly message: unknown;
   readonly metadata: unknown;
@@ -45,7 +45,7 @@ function holdsOtherError(metadata: unknown, error: unknown): boolean {
   }
 }
 
-export function readCall(severity: number, first: unknown, second: unknown, rest: readonly unknown[]): Call {
+export function readArguments(severity: number, first: unknown, second: unknown, rest: readonly unknown[]): Arguments {
   if (first === FROM_ERROR) return { message: undefined, metadata: second, extra: {} };
   let message = evaluate(first, "a lazy message");
   let metadata = evaluate(second, "lazy metadata");
