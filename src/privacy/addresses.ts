@@ -9,11 +9,13 @@ import { maskPath } from "./routes.js";
 import { bareUrl, withoutUserInfo } from "./urls.js";
 
 const URL_IN_TEXT = /:\/\/[^\s"<>]+/g;
+// In a text these may be a colour's key or a country's code. In a URL that was called, they are mostly its credential.
+const SIGNING_PARAMETER = /([?&;#](?:key|code|auth)=)[^&;#]+/gi;
 
 function cleanUrlsIn(text: string, isBare: boolean, texts: TextMasker): string {
   if (!(text.includes("@") || text.includes("=") || isBare) || !text.includes("://")) return text;
   return withoutUserInfo(text, (password) => texts.learn(password)).replace(URL_IN_TEXT, (url) =>
-    isBare ? bareUrl(url) : texts.detected(url),
+    isBare ? bareUrl(url) : texts.detected(url).replace(SIGNING_PARAMETER, "$1<secret>"),
   );
 }
 

@@ -80,6 +80,11 @@ describe("on weak evidence, what could be a credential is masked", () => {
     expect(JSON.stringify(written(fields))).not.toContain(S);
   });
 
+  test("a URL that is known to be one loses its key and its code, however plain", () => {
+    const url = new URL("https://example.com/a?key=swordfish&page=2&code=x");
+    expect(written({ url }).url).toBe("https://example.com/a?key=<secret>&page=2&code=<secret>");
+  });
+
   test("values beside a statement are masked only where it names a credential", () => {
     const parameters = ["ada@example.com", "violet"];
     const output = record();
