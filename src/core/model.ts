@@ -108,10 +108,51 @@ export interface Tail {
   accept(record: LogRecord<Route>): void;
   /** Holds an entry that is below the level, and masks it only if it is wanted. False if it needs the record now. */
   defer?<From extends Route>(entry: Entry<From>, mask: (entry: Entry<From>) => LogRecord<Route>): boolean;
+  /** Writes what it holds. */
+  release?(): void;
+}
+
+/** Boxed, because `undefined` can be thrown too. */
+export interface Failure {
+  readonly thrown: unknown;
+}
+
+export type WorkKind = "request" | "invocation" | "interval";
+
+/** A piece of work, as the list of open work has it. `work/task.ts` is its life cycle. */
+export interface Listed {
+  readonly kind: WorkKind;
+  parent: Listed | undefined;
+  /** By `performance.now()`. */
+  readonly start: number;
+  readonly scope: Scope;
+  /** The message of its latest record, or that record's entry while it is held unmasked. */
+  last: string | Entry | undefined;
+  /** Set once it is listed weakly. */
+  reference: WeakRef<Listed> | undefined;
+  /** An error in its scope that nothing caught. */
+  crash: Failure | undefined;
+  /** The tail sampling that is open inside it. */
+  inner: Set<Tail> | undefined;
+  /** Its name, from the masked fields of its scope. */
+  nameIn(fields: Readonly<Record<string, unknown>>): string;
+  isOpen(): boolean;
+  /** Whether it is meant to stay open, as a stream is. */
+  mayLast(): boolean;
+  fail(thrown: unknown): void;
+  /** Notes that a record has told this failure. */
+  remember(thrown: unknown): void;
+  /** Writes the records that are held for it. */
+  release(): void;
+  sayRunning(): void;
+  /** Ends it because the process does. */
+  abort(isDeliberate: boolean): void;
 }
 
 /** The request or interval that `annotate` adds to. */
 export interface Work {
+  /** Absent where a copy of an earlier release opened it. */
+  readonly task?: Listed | undefined;
   /** The nearest interval, through any request in between. */
   readonly intervalId: string | undefined;
   /**

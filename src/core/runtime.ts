@@ -1,6 +1,7 @@
 interface Builtins {
   "node:async_hooks": typeof import("node:async_hooks");
   "node:crypto": typeof import("node:crypto");
+  "node:diagnostics_channel": typeof import("node:diagnostics_channel");
   "node:fs": typeof import("node:fs");
   "node:http": typeof import("node:http");
   "node:http2": typeof import("node:http2");

@@ -1,7 +1,7 @@
 import { newStorage, saveContext } from "./async-context.js";
 import type { LogError, LogHandler } from "./event.js";
 import { OFF } from "./levels.js";
-import type { Overlay, Route, Scope, Settings } from "./model.js";
+import type { Listed, Overlay, Route, Scope, Settings } from "./model.js";
 import type { ContextStorage, SavedContext } from "./runtime.js";
 
 /** One run of `withLogger`. Two runs of the same logger are two frames, which keeps their errors apart. */
@@ -40,6 +40,10 @@ interface State {
   overlay: Overlay | undefined;
   /** Changes whenever an open scope's own fields do, which outdates what was masked of it and of those inside it. */
   revision?: number;
+  /** The open work, from when the first began. */
+  open?: { readonly held: Set<Listed>; readonly weak: Set<WeakRef<Listed>>; beforeShutdown(): void } | undefined;
+  /** Set by an interruption that has to wait for the end of the log call in progress. */
+  afterCall?: (() => void) | undefined;
 }
 
 const shared = globalThis as { [key: symbol]: State | undefined };
@@ -62,6 +66,8 @@ shared[STATE] ??= {
   randomHashKey: undefined,
   overlay: undefined,
   revision: 0,
+  open: undefined,
+  afterCall: undefined,
 };
 
 /** Shared by every installed copy of the package, and by its ESM and CommonJS builds. */

@@ -76,8 +76,9 @@ export function flush(): Promise<void> {
   return settleHandlers(handlersInUse(), "flush");
 }
 
-/** Flushes, then closes, every handler in use. Call it last, before `process.exit`. Never rejects. */
+/** Ends the open work, then flushes and closes every handler in use. Call it last, before `process.exit`. Never rejects. */
 export async function shutdown(): Promise<void> {
+  state.open?.beforeShutdown();
   const handlers = handlersInUse();
   await settleHandlers(handlers, "flush");
   await settleHandlers(handlers, "close");

@@ -24,9 +24,11 @@ export function write(call: Call): void {
   state.nesting++;
   try {
     const entry = entryOf(call);
+    const task = scope.work?.task;
     const isHeld = entry.severity < route.threshold && route.tap === undefined;
-    if (isHeld && scope.tail?.defer?.(entry, buildRecord)) return;
-    const record = buildRecord(entry);
+    const record = isHeld && scope.tail?.defer?.(entry, buildRecord) ? undefined : buildRecord(entry);
+    if (task?.isOpen()) task.last = record?.message ?? entry;
+    if (record === undefined) return;
     const own = route.tap === undefined ? record : route.tap.show(record, scope);
     if (own === undefined) return;
     if (scope.tail === undefined) deliver(own.route.handler, own);
@@ -36,5 +38,6 @@ export function write(call: Call): void {
   } finally {
     state.nesting--;
     state.route = outer;
+    if (state.afterCall !== undefined && state.nesting === 0) state.afterCall();
   }
 }

@@ -3,17 +3,15 @@
 import { keyOf } from "../capture/keys.js";
 import { randomBits } from "../core/clock.js";
 import type { LogEvent } from "../core/event.js";
-import { type Field, indexOfField, type MarkedValue, mergeFields, NO_FIELDS } from "../core/fields.js";
-import { enter } from "../core/frames.js";
+import { type Field, type MarkedValue, mergeFields } from "../core/fields.js";
 import { ERROR, severityOf } from "../core/levels.js";
 import type { Metadata } from "../core/metadata.js";
-import type { Scope } from "../core/model.js";
+import type { Failure, Scope } from "../core/model.js";
 import { INTERVAL_CHECKS, type IntervalOptions, type MirroredInterval } from "../core/options.js";
-import type { SavedContext } from "../core/runtime.js";
-import { addLayer, makeScope, NO_KEYS } from "../core/scope.js";
-import { currentContext, type Frame, state, storage } from "../core/state.js";
+import { addLayer, NO_KEYS } from "../core/scope.js";
+import { currentContext, state, storage } from "../core/state.js";
 import { aFunction, aName, check, checkOptions } from "../core/validate.js";
-import { Logger, makeLogger, scopeOf } from "../logger/logger.js";
+import { Logger, scopeOf } from "../logger/logger.js";
 import { capture, routeOf } from "../logger/route.js";
 import { maskText } from "../privacy/mask.js";
 import { buildRecord } from "../record/build.js";
@@ -21,8 +19,10 @@ import { walkerFor } from "../record/capture.js";
 import { captureMessage, entryOf } from "../record/entry.js";
 import { eventOf } from "../record/event.js";
 import { attempt } from "../record/failures.js";
-import { completionFields, elapsed, type Failure, generated, ownCall, writeFields } from "./completion.js";
+import { addAnnotations } from "./annotate.js";
+import { generated, ownCall, writeFields } from "./own-records.js";
 import { type Settled, whenSettled } from "./settle.js";
+import { type Ending, Task, WARNING } from "./task.js";
 
 /** A stretch of timed work. With `using` it ends with the block, and fails if its last `run` did. */
 export interface Interval extends Disposable {
@@ -37,6 +37,7 @@ export interface Interval extends Disposable {
   end(metadata?: Metadata | Error): void;
 }
 
+const NAME = "interval.name";
 const PHASE = "interval.phase";
 const MIRROR = "an interval's mirror";
 
@@ -45,86 +46,58 @@ function randomId(): string {
   return half() + half();
 }
 
-function intervalScope(outer: Scope, id: string, name: string, metadata: Metadata | undefined): Scope {
-  const parent = outer.work?.intervalId;
-  const own = [generated(keyOf("interval.id"), id), generated(keyOf("interval.name"), name)];
-  if (parent !== undefined) own.push(generated(keyOf("interval.parent_id"), parent));
-  const layer = addLayer(outer.layer, NO_KEYS, mergeFields(capture(outer, metadata), own));
-  const work = { intervalId: id, request: outer.work?.request, annotations: NO_FIELDS };
-  return makeScope(layer, outer.settings, outer.tail, work);
-}
-
-class OpenInterval implements Interval {
-  readonly id = randomId();
-  readonly logger: Logger;
+class IntervalTask extends Task {
   readonly #name: string;
   readonly #severity: number;
-  readonly #frame: Frame;
   readonly #mirrors: MirroredInterval[] = [];
-  /** Its own records are written in here, so they carry its span wherever it is ended from. */
-  readonly #context: SavedContext;
-  readonly #start: number;
-  #lastFailure: Failure | undefined;
-  #ended = false;
 
-  constructor(name: string, metadata: Metadata | undefined, options: IntervalOptions | undefined) {
-    check("an interval's name", name, aName);
-    if (options !== undefined) checkOptions("an interval", options, INTERVAL_CHECKS);
-    const scope = intervalScope(scopeOf(Logger.current), this.id, name, metadata);
-    const defaults = scope.settings.choices.intervals ?? state.configuration.choices.intervals;
-    this.logger = makeLogger(scope);
+  constructor(outer: Scope, name: string, metadata: unknown, options: IntervalOptions | undefined, byHand: boolean) {
+    super("interval", outer.work, byHand);
+    const parent = this.intervalId;
+    this.intervalId = randomId();
+    const own = [generated(keyOf("interval.id"), this.intervalId), generated(keyOf(NAME), name)];
+    if (parent !== undefined) own.push(generated(keyOf("interval.parent_id"), parent));
+    const defaults = outer.settings.choices.intervals ?? state.configuration.choices.intervals;
     this.#name = name;
     this.#severity = severityOf(options?.level ?? defaults?.level ?? "info");
-    this.#frame = { logger: this.logger };
+    this.open(outer, addLayer(outer.layer, NO_KEYS, mergeFields(capture(outer, metadata), own)));
     for (const mirror of options?.mirrors ?? defaults?.mirrors ?? []) {
-      attempt(MIRROR, () => this.#mirrors.push(mirror(maskText(name, routeOf(scope.settings).policy))));
+      attempt(MIRROR, () => this.#mirrors.push(mirror(maskText(name, routeOf(outer.settings).policy))));
     }
-    this.#context = storage.run(this.#frame, () => this.#inMirrors(currentContext));
-    const fields = [generated(keyOf(PHASE), "begin")];
-    this.#context.runInAsyncScope(() => writeFields(scope, this.#severity, `${name} started`, fields));
-    this.#start = performance.now();
+    if (this.#mirrors.length > 0) this.context = storage.run(this.frame, () => this.inMirrors(currentContext));
+    this.run(() => writeFields(this.scope, this.#severity, `${name} started`, [generated(keyOf(PHASE), "begin")]));
+    this.start = performance.now();
   }
 
-  run<T>(block: (logger: Logger) => T): Settled<T> {
-    const remember = (failure: Failure | undefined): void => {
-      this.#lastFailure = failure;
-    };
-    const watched = (): Settled<T> => this.#inMirrors(() => whenSettled(() => block(this.logger), remember));
-    return enter(this.#frame, watched, undefined);
+  nameIn(fields: Readonly<Record<string, unknown>>): string {
+    return String(fields[NAME]);
   }
 
-  point(message: string, metadata?: Metadata): void {
-    const own = [generated(keyOf(PHASE), "point"), generated(keyOf("elapsed_ms"), elapsed(this.#start))];
-    this.#context.runInAsyncScope(() => {
-      const scope = scopeOf(this.logger);
+  point(message: string, metadata: Metadata | undefined): void {
+    const own = [generated(keyOf(PHASE), "point"), generated(keyOf("elapsed_ms"), this.elapsed())];
+    const { scope } = this;
+    this.run(() => {
       const fields = mergeFields(capture(scope, metadata), own);
       const text = captureMessage(walkerFor(scope, routeOf(scope.settings).limits), message);
       this.#record(this.#severity, text, fields, (mirror, event) => mirror.point?.(event));
     });
   }
 
-  end(metadata?: Metadata | Error): void {
-    this.#finish(metadata, undefined);
+  inMirrors<T>(block: () => T, index = 0): T {
+    const mirror = this.#mirrors[index];
+    if (mirror === undefined) return block();
+    const inner = (): T => this.inMirrors(block, index + 1);
+    return mirror.run === undefined ? inner() : mirror.run(inner);
   }
 
-  [Symbol.dispose](): void {
-    this.#finish(undefined, this.#lastFailure);
+  protected endFields(): readonly Field[] {
+    return [generated(keyOf(PHASE), "end")];
   }
 
-  #finish(metadata: unknown, failure: Failure | undefined): void {
-    if (this.#ended) return;
-    this.#ended = true;
-    const duration = elapsed(this.#start);
-    this.#context.runInAsyncScope(() => {
-      const scope = scopeOf(this.logger);
-      const given = capture(scope, metadata);
-      const failed =
-        failure !== undefined || indexOfField(mergeFields(scope.work?.annotations ?? [], given), "error") >= 0;
-      const own = mergeFields(given, [generated(keyOf(PHASE), "end")]);
-      const fields = completionFields(scope, own, duration, failed ? "error" : "ok", failure);
-      const severity = failed ? Math.max(ERROR, this.#severity) : this.#severity;
-      this.#record(severity, `${this.#name} completed`, fields, (mirror, event) => mirror.end(event));
-    });
+  protected conclude({ outcome, isDeliberate, fields }: Ending): void {
+    const least = outcome === "error" ? ERROR : outcome === "aborted" && !isDeliberate ? WARNING : 0;
+    const severity = Math.max(least, this.#severity);
+    this.#record(severity, `${this.#name} completed`, fields, (mirror, event) => mirror.end(event));
   }
 
   #record(
@@ -133,24 +106,57 @@ class OpenInterval implements Interval {
     fields: readonly Field[],
     tell: (mirror: MirroredInterval, event: LogEvent) => void,
   ): void {
-    const scope = scopeOf(this.logger);
+    const { scope } = this;
     writeFields(scope, severity, message, fields);
     for (const mirror of this.#mirrors) {
       attempt(MIRROR, () => tell(mirror, eventOf(buildRecord(entryOf(ownCall(scope, severity, message, fields))))));
     }
   }
+}
 
-  #inMirrors<T>(block: () => T, index = 0): T {
-    const mirror = this.#mirrors[index];
-    if (mirror === undefined) return block();
-    const inner = (): T => this.#inMirrors(block, index + 1);
-    return mirror.run === undefined ? inner() : mirror.run(inner);
+/** What the application holds of an interval. */
+class Handle implements Interval {
+  readonly id: string;
+  readonly logger: Logger;
+  readonly #task: IntervalTask;
+  #lastFailure: Failure | undefined;
+
+  constructor(name: string, metadata: unknown, options: IntervalOptions | undefined, byHand: boolean) {
+    check("an interval's name", name, aName);
+    if (options !== undefined) checkOptions("an interval", options, INTERVAL_CHECKS);
+    this.#task = new IntervalTask(scopeOf(Logger.current), name, metadata, options, byHand);
+    this.id = this.#task.intervalId as string;
+    this.logger = this.#task.frame.logger;
+  }
+
+  run<T>(block: (logger: Logger) => T): Settled<T> {
+    const task = this.#task;
+    const remember = (failure: Failure | undefined): void => {
+      this.#lastFailure = failure;
+      if (failure !== undefined && !task.isOpen()) task.fail(failure.thrown);
+    };
+    return task.enter(() => task.inMirrors(() => whenSettled(() => block(this.logger), remember)));
+  }
+
+  point(message: string, metadata?: Metadata): void {
+    this.#task.point(message, metadata);
+  }
+
+  end(metadata?: Metadata | Error): void {
+    const task = this.#task;
+    if (metadata !== undefined) task.run(() => addAnnotations(task.scope, metadata, Number.POSITIVE_INFINITY));
+    task.end();
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#lastFailure !== undefined) this.#task.fail(this.#lastFailure.thrown);
+    this.#task.end();
   }
 }
 
 /** Begins an interval by hand. Choose it over `measure` when the work is not one function. */
 export function beginInterval(name: string, metadata?: Metadata, options?: IntervalOptions): Interval {
-  return new OpenInterval(name, metadata, options);
+  return new Handle(name, metadata, options, true);
 }
 
 type Block<T> = (interval: Interval) => T;
@@ -166,7 +172,7 @@ export function measure<T>(
 export function measure(name: string, ...rest: unknown[]): unknown {
   const [metadata, run, options] = typeof rest[0] === "function" || rest.length === 1 ? [undefined, ...rest] : rest;
   check("the work given to measure()", run, aFunction);
-  const interval = beginInterval(name, metadata as Metadata, options as IntervalOptions);
+  const interval = new Handle(name, metadata, options as IntervalOptions, false);
   const timed = (): unknown => interval.run(() => (run as Block<unknown>)(interval));
   return whenSettled(timed, () => interval[Symbol.dispose]());
 }

@@ -1,5 +1,5 @@
 import { isPlainPromise } from "../core/frames.js";
-import type { Failure } from "./completion.js";
+import type { Failure } from "../core/model.js";
 
 /** What a function that waits for `T` returns: a value as it is, and a native promise for any thenable. */
 export type Settled<T> = T extends PromiseLike<unknown> ? Promise<Awaited<T>> : T;

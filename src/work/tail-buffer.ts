@@ -8,8 +8,8 @@ import { aFunction, anInteger, checkOptions } from "../core/validate.js";
 import { deliver } from "../record/deliver.js";
 import { eventOf } from "../record/event.js";
 import { attempt } from "../record/failures.js";
-import { generated } from "./completion.js";
 import { Deferred, type Held, hold } from "./held.js";
+import { generated } from "./own-records.js";
 
 export interface TailSamplingOptions {
   /** The lowest level to hold. Default: `trace`. */

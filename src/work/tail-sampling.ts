@@ -14,10 +14,15 @@ export function withTailSampling<T>(options: TailSamplingOptions, run: (logger: 
   check("the second argument of withTailSampling()", run, aFunction);
   const { layer, settings, tail: outer, work } = scopeOf(Logger.current);
   const tail = new TailBuffer(options, outer);
+  const task = work?.task;
+  if (task !== undefined) task.inner = (task.inner ?? new Set()).add(tail);
   return withLogger(makeLogger(makeScope(layer, settings, tail, work)), (logger) =>
     whenSettled(
       () => run(logger),
-      (failure) => tail.close(failure !== undefined),
+      (failure) => {
+        task?.inner?.delete(tail);
+        tail.close(failure !== undefined);
+      },
     ),
   );
 }

@@ -48,6 +48,7 @@ test("a failure is logged once, after its story and with its annotations, and pa
   await handler("good", context());
   await expect(handler("bad", context())).rejects.toBe(error);
   expect(output.records).toMatchObject([
+    { level: "info", message: "invocation completed", order: 7, outcome: "ok" },
     { message: "bad", replayed: true },
     { level: "error", message: "invocation failed", order: 7, error: { message: "no stock" } },
   ]);

@@ -1,6 +1,6 @@
 import type { Request, RequestHandler } from "express";
 import { storage } from "../../core/state.js";
-import { echoId, openRequestScope } from "../http/node.js";
+import { greet, openRequestScope } from "../http/node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "../http/options.js";
 import { watchLayers } from "./layers.js";
 
@@ -9,7 +9,7 @@ export function requestLogger(options: RequestLoggerOptions<Request> = {}): Requ
   checkRequestOptions("requestLogger()", options);
   return (request, response, next) => {
     const scope = openRequestScope(request, response, request, options);
-    echoId(response, scope);
+    greet(response, scope);
     watchLayers(request);
     if (scope.isCurrent()) next();
     else storage.run(scope.frame, next);

@@ -4,7 +4,7 @@ import { storage } from "../../core/state.js";
 import { isObject } from "../../core/validate.js";
 import { Logger } from "../../index.js";
 import { bareUrl } from "../../privacy/urls.js";
-import { ID_HEADER, isPlainId } from "../http/arrival.js";
+import { currentArrival, ID_HEADER, isPlainId } from "../http/arrival.js";
 import { openRequestScope, requestScopeOf } from "../http/node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "../http/options.js";
 import type { RequestScope } from "../http/request-scope.js";
@@ -27,7 +27,10 @@ function withoutQuery(args: unknown[]): unknown[] {
 function withoutRequestLines(args: unknown[]): unknown[] | undefined {
   const [fields, text] = args;
   const isFastifys = REQUEST_LINES.includes(text) && isObject(fields) && ("req" in fields || "responseTime" in fields);
-  return isFastifys ? undefined : withoutQuery(args);
+  // So does the record of a failure after the request's end.
+  const scope = currentArrival<RequestScope>()?.task;
+  const isTold = isObject(fields) && scope?.isOpen() === false && scope.hasTold(fields.err);
+  return isFastifys || (isTold && "err" in fields) ? undefined : withoutQuery(args);
 }
 
 /** For Fastify's `loggerInstance` option: sends `request.log` and `app.log` through logvine. */
@@ -71,6 +74,7 @@ export function requestLogger(options: RequestLoggerOptions<FastifyRequest> = {}
       scope.route = url;
       if (id === undefined) request.id = scope.id;
       if (isPlainId(scope.id)) reply.header(ID_HEADER, scope.id);
+      scope.announce?.();
       if (request.log instanceof Facade) adopt(request.log, scope);
       if (scope.isCurrent()) next();
       else storage.run(scope.frame, next);

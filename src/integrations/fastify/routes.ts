@@ -3,7 +3,8 @@
  * last before the handler, so each route's own steps are wrapped, once, in Fastify's route context.
  */
 
-import type { FastifyRequest } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { isPlainPromise } from "../../core/frames.js";
 import { severityOf } from "../../core/levels.js";
 import { requestScopeOf } from "../http/node.js";
 
@@ -30,6 +31,17 @@ function inOwnScope(step: Step): Step {
   };
 }
 
+/** Fastify calls no hook for what a handler throws once its reply is sent. */
+function watched(handler: Step): Step {
+  return function (request, ...rest) {
+    const result = handler.call(this, request, ...rest);
+    if (isPlainPromise(result)) {
+      result.catch((thrown) => (rest[0] as FastifyReply).sent && requestScopeOf(request.raw)?.fail(thrown));
+    }
+    return result;
+  };
+}
+
 function readRoute({ routeOptions: { url, logLevel } }: FastifyRequest): Route {
   return { url, threshold: severityOf(logLevel as unknown) };
 }
@@ -43,7 +55,7 @@ export function watchRoute(request: FastifyRequest): Route {
   if (known === undefined) {
     known = readRoute(request);
     routes.set(context, known);
-    if (typeof context.handler === "function") context.handler = inOwnScope(context.handler as Step);
+    if (typeof context.handler === "function") context.handler = inOwnScope(watched(context.handler as Step));
     for (const name of HOOKS) {
       // In place, because this request is already running through the first list.
       const steps = context[name];

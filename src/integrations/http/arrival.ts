@@ -17,9 +17,10 @@ export interface Overrides {
 export interface RequestFacts extends Overrides {
   readonly method: string;
   readonly url: string;
-  /** The two headers, unchecked. */
+  /** The headers, unchecked. */
   readonly sentId: unknown;
   readonly traceparent: unknown;
+  readonly tracestate: unknown;
 }
 
 /**
@@ -31,10 +32,14 @@ export interface Arrival<Open = unknown> extends NonNullable<Work["request"]> {
   readonly method?: string;
   readonly path?: string;
   readonly traceparent?: string | undefined;
+  /** The header that came with that, unchecked. */
+  readonly tracestate?: unknown;
   /** The id for requests that arrive inside this one, where it is a function's invocation. */
   readonly invocationId?: string;
-  /** Cleared at the end, so that work which outlives the request keeps neither it nor the response alive. */
+  /** Cleared at the end. */
   open?: Open | undefined;
+  /** The same, for good. At its end it lets go of the request and the response. */
+  readonly task?: Open;
   aborted?: boolean;
 }
 

@@ -1,5 +1,6 @@
-import { ERROR, OFF, parseLevel, severityOf } from "../../core/levels.js";
+import { ERROR, INFO, OFF, parseLevel, severityOf } from "../../core/levels.js";
 import { attempt } from "../../record/failures.js";
+import { WARNING } from "../../work/task.js";
 import type { RequestLoggerOptions, RequestSummary } from "./options.js";
 
 /** An adapter that saw a request: its options, and its own kind of request to call them with. */
@@ -12,11 +13,19 @@ export function watcherOf<Request>(request: Request, options: RequestLoggerOptio
   return { request, options } as Watcher;
 }
 
-const WARNING = severityOf("warning");
-
 function skips({ request, options: { skip } }: Watcher, path: string): boolean {
   if (typeof skip === "function") return attempt("a request's skip", () => skip(request)) === true;
   return skip?.some((one) => (typeof one === "string" ? one === path : path.search(one) >= 0)) ?? false;
+}
+
+export function isSkipped(watchers: readonly Watcher[], path: string): boolean {
+  for (const watcher of watchers) if (watcher.options.skip !== undefined && skips(watcher, path)) return true;
+  return false;
+}
+
+/** That of an `ok` record, where it is fixed. */
+export function startSeverity(watchers: readonly Watcher[]): number {
+  return severityOf(watchers.map(({ options }) => options.level).find((level) => typeof level === "string") ?? "info");
 }
 
 function chosenSeverity({ request, options: { level } }: Watcher, summary: RequestSummary): number | undefined {
@@ -34,12 +43,12 @@ export function completionSeverity(
   summary: RequestSummary,
   erred: boolean,
 ): number {
-  if (!erred && watchers.some((watcher) => skips(watcher, path))) return OFF;
+  if (!erred && isSkipped(watchers, path)) return OFF;
   for (const watcher of watchers) {
     const chosen = chosenSeverity(watcher, summary);
     if (chosen !== undefined) return chosen;
   }
   const { outcome, status = 500 } = summary;
-  if (outcome === "ok") return severityOf("info");
+  if (outcome === "ok") return INFO;
   return outcome === "aborted" || (status >= 400 && status < 500) ? WARNING : ERROR;
 }

@@ -2,7 +2,7 @@ import { aFunction, check } from "../../core/validate.js";
 import { signalledStatus } from "../../work/settle.js";
 import { type Arrival, currentArrival, ID_HEADER, pathOf } from "./arrival.js";
 import { type Watcher, watcherOf } from "./completion-level.js";
-import { passesOn } from "./next.js";
+import { isNextBuild, passesOn, unwatched } from "./next.js";
 import { openBoundScope } from "./node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "./options.js";
 import { RequestScope } from "./request-scope.js";
@@ -69,10 +69,12 @@ async function serveAlone(request: Request, watcher: Watcher, handle: Handle): P
   // Deno closes a request that was upgraded, so all is read before the handler runs.
   const { method, url, headers, signal } = request;
   const wantsUpgrade = headers.get("upgrade")?.toLowerCase() === "websocket";
-  const facts = { method, url, sentId: headers.get(ID_HEADER), traceparent: headers.get("traceparent") };
-  const scope = new RequestScope(facts, watcher);
+  const [sentId, traceparent, tracestate] = [ID_HEADER, "traceparent", "tracestate"].map((name) => headers.get(name));
+  const scope = new RequestScope({ method, url, sentId, traceparent, tracestate }, watcher);
   scope.isFetched = true;
   let status: number | undefined;
+  scope.answer = { status: () => status };
+  scope.announce?.();
   const abort = (): void => scope.complete(status, true);
   if (signal.aborted) abort();
   else signal.addEventListener("abort", abort, { once: true });
@@ -100,19 +102,22 @@ async function serveAlone(request: Request, watcher: Watcher, handle: Handle): P
  * not where `environment` holds the Node.js response, or something further out opened the scope.
  */
 export async function serveFetch(
-  request: Request,
+  given: Request,
   environment: unknown,
   watcher: Watcher,
   handle: Handle,
 ): Promise<Response> {
+  if (isNextBuild()) return handle(undefined);
+  const request = unwatched(given);
   let scope = openBoundScope(environment, watcher);
   if (scope === undefined) {
     const arrival = currentArrival<RequestScope>();
     if (arrival === undefined || !isSameRequest(arrival, request)) return serveAlone(request, watcher, handle);
-    scope = arrival.open;
-    // The client has left already, and the record is written.
+    // If the client has left already, the record is written, and only a failure is left to tell.
+    scope = arrival.open ?? arrival.task;
     if (scope === undefined) return handle(undefined);
     scope.join?.(watcher);
+    scope.announce?.();
   }
   scope.isFetched = true;
   try {

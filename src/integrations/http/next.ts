@@ -2,6 +2,7 @@
 
 import type { IncomingMessage } from "node:http";
 import { activeSpanContext } from "../../capture/trace.js";
+import { host } from "../../core/runtime.js";
 import { ID_HEADER } from "./arrival.js";
 import type { RequestScope } from "./request-scope.js";
 
@@ -25,6 +26,19 @@ export function isNextProcess(): boolean {
   } catch {
     return false;
   }
+}
+
+let isBuild: boolean | undefined;
+
+/** The build runs a route to prerender it. That is nobody's request, and an id would be baked into the answer. */
+export function isNextBuild(): boolean {
+  isBuild ??= host?.env?.NEXT_PHASE === "phase-production-build";
+  return isBuild;
+}
+
+/** A route gets a proxy that makes it dynamic once its URL or headers are read, and binds methods to the real request. */
+export function unwatched(request: Request): Request {
+  return request.valueOf() as Request;
 }
 
 /** Next.js starts the server's span itself, well after the request arrives, and at once looks at its notes on it. */

@@ -6,10 +6,11 @@ import { atEndOfTurn } from "../../handlers/end-of-turn.js";
 import { whenSettled } from "../../work/settle.js";
 import { ID_HEADER, isPlainId, type Overrides } from "./arrival.js";
 import { type Watcher, watcherOf } from "./completion-level.js";
+import { isUpgrade, watchHandshake } from "./connection.js";
+import { echoId } from "./id-header.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "./options.js";
 import { RequestScope } from "./request-scope.js";
 import { statusOf, watchResponse } from "./response.js";
-import { isUpgrade, watchHandshake } from "./upgrade.js";
 
 const SCOPE = Symbol.for("logvine.request.v1");
 
@@ -46,6 +47,7 @@ export function openRequestScope<Request>(
     url: originalUrl ?? url,
     sentId: headers[ID_HEADER],
     traceparent: headers.traceparent,
+    tracestate: headers.tracestate,
     id: overrides?.id,
     threshold: overrides?.threshold,
   };
@@ -61,8 +63,10 @@ export function openRequestScope<Request>(
   return scope;
 }
 
-export function echoId(reply: Reply, scope: RequestScope): void {
-  if (isResponse(reply) && !reply.headersSent && isPlainId(scope.id)) reply.setHeader(ID_HEADER, scope.id);
+/** The last step of every adapter, once it has told the scope what it knows. */
+export function greet(reply: Reply, scope: RequestScope): void {
+  if (isResponse(reply) && isPlainId(scope.id)) echoId(reply, scope.id);
+  scope.announce?.();
 }
 
 /** The scope of the Node.js request that `@hono/node-server` passes beside a `Request`, if `environment` is that. */
@@ -72,13 +76,13 @@ export function openBoundScope(environment: unknown, { request, options }: Watch
   const reply = typeof outgoing?.setHeader === "function" ? outgoing : isUpgrade(incoming) && incoming.socket;
   if (!reply) return undefined;
   const scope = openRequestScope(incoming, reply, request, options);
-  echoId(reply, scope);
+  greet(reply, scope);
   return scope;
 }
 
 /** Runs a server's listener in the request's scope. What it throws is recorded and passes through. */
 export function runListener<Result>(scope: RequestScope, reply: Reply, listener: () => Result): Result {
-  echoId(reply, scope);
+  greet(reply, scope);
   const call = (): Result => (scope.isCurrent() ? listener() : scope.enter(listener));
   return whenSettled(call, (failure) => {
     if (failure === undefined) return;

@@ -1,5 +1,5 @@
 import { aLevel } from "../../core/levels.js";
-import { aFunction, aName, anArrayOf, type Check, checkOptions, isObject } from "../../core/validate.js";
+import { aBoolean, aFunction, aName, anArrayOf, type Check, checkOptions, isObject } from "../../core/validate.js";
 import type { Level, Metadata, Outcome, TailSamplingOptions } from "../../index.js";
 import { checkTailOptions } from "../../work/tail-buffer.js";
 
@@ -22,6 +22,8 @@ export interface RequestLoggerOptions<Request> {
   level?: Level | ((summary: RequestSummary, request: Request) => Level | "off" | undefined) | undefined;
   /** Holds each request's records below the level, and writes them if it fails. */
   tailSampling?: boolean | TailSamplingOptions | undefined;
+  /** Also writes `request started`, which leaves a trace of a request that `kill -9` cuts off. */
+  start?: boolean | undefined;
 }
 
 const [isPathList] = anArrayOf([(item) => aName[0](item) || item instanceof RegExp, ""]);
@@ -42,6 +44,7 @@ export function checkRequestOptions<Request>(owner: string, options: RequestLogg
     skip: [(value) => isPathList(value) || isFunction(value), "an array of paths and RegExps, or a function"],
     level: [(value) => aLevel[0](value) || isFunction(value), `a function, ${aLevel[1]}`],
     tailSampling: aTailOption,
+    start: aBoolean,
   });
   if (isObject(options.tailSampling)) checkTailOptions("tailSampling", options.tailSampling);
 }

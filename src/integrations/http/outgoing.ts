@@ -11,7 +11,7 @@ import { capture, routeOf } from "../../logger/route.js";
 import { maskFields } from "../../privacy/mask.js";
 import { policyForMessage } from "../../privacy/policy.js";
 import { attempt } from "../../record/failures.js";
-import { generated, writeFields } from "../../work/completion.js";
+import { generated, writeFields } from "../../work/own-records.js";
 
 export interface LogFetchOptions {
   /** Default: `info`, or `warning` for a status of 400 or more. */

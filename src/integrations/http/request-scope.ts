@@ -1,35 +1,42 @@
 import { keyOf } from "../../capture/keys.js";
 import { ADDRESS } from "../../capture/marks.js";
-import { activeTraceFields } from "../../capture/trace.js";
-import { type Field, indexOfField, makeField, mergeFields, NO_FIELDS } from "../../core/fields.js";
-import { enter, noteEscape } from "../../core/frames.js";
+import { contextManager } from "../../capture/trace.js";
+import { randomUuid } from "../../core/clock.js";
+import { type Field, fieldValue, makeField, mergeFields, NO_FIELDS } from "../../core/fields.js";
 import { singleLevel } from "../../core/level-rules.js";
-import { OFF } from "../../core/levels.js";
+import { INFO, OFF } from "../../core/levels.js";
 import type { Layer, Scope, Settings, Work } from "../../core/model.js";
 import type { SavedContext } from "../../core/runtime.js";
-import { addLayer, changeSettings, makeScope, NO_KEYS } from "../../core/scope.js";
-import { allowSeverity, currentContext, currentFrame, type Frame, state, storage } from "../../core/state.js";
-import { Logger, type Outcome } from "../../index.js";
-import { makeLogger, scopeOf } from "../../logger/logger.js";
+import { addLayer, changeSettings, NO_KEYS } from "../../core/scope.js";
+import { allowSeverity, currentFrame, state } from "../../core/state.js";
 import { capture } from "../../logger/route.js";
 import { hasSecretParameter } from "../../privacy/routes.js";
 import { attempt } from "../../record/failures.js";
-import { completionFields, elapsed, type Failure, generated, writeFields } from "../../work/completion.js";
-import { signalledStatus } from "../../work/settle.js";
-import { TailBuffer } from "../../work/tail-buffer.js";
+import { generated, writeFields } from "../../work/own-records.js";
+import { type Aborter, type Ending, Task } from "../../work/task.js";
 import { type Arrival, currentArrival, isPlainId, type Overrides, pathOf, type RequestFacts } from "./arrival.js";
-import { completionSeverity, type Watcher } from "./completion-level.js";
-import { inServerSpan, parseTraceparent, traceIdOf } from "./trace-context.js";
+import { completionSeverity, isSkipped, startSeverity, type Watcher } from "./completion-level.js";
+import { inServerSpan, parseTraceparent, TRACER, traceIdFields } from "./trace-context.js";
 
 const ID = keyOf("request.id");
 const METHOD = keyOf("http.request.method");
 const PATH = keyOf("url.path");
-const TRACE_ID = keyOf("trace_id");
 const STATUS = keyOf("http.response.status_code");
 const ROUTE = keyOf("http.route");
+const MESSAGE = "request completed";
+const NO_TRACE = { traceparent: undefined, tracestate: undefined };
 
-const TRACER = "the OpenTelemetry context";
-const webCrypto = globalThis.crypto;
+// What reading a request, or writing its answer, throws because the connection has gone.
+const CONNECTION_GONE =
+  /^(?:ERR_STREAM_(?:PREMATURE_CLOSE|DESTROYED|UNABLE_TO_PIPE)|ERR_HTTP2_(?:INVALID_STREAM|STREAM_\w+)|ABORT_ERR|AbortError|(?:request )?aborted)$/i;
+
+/** The answer while it is being given. */
+export interface Answer {
+  /** As it was sent, once it was. */
+  status(): number | undefined;
+  /** Whether all of it has left the process. */
+  isWhole?(): boolean;
+}
 
 /** Kept, so that the requests of a route share their settings and a log call finds them resolved. */
 const leveled = new WeakMap<Settings, Settings[]>();
@@ -46,6 +53,7 @@ function withThreshold(settings: Settings, threshold: number | undefined): Setti
 /** The same work and annotations under a new identity, by which `isCurrent` tells the scopes of the two apart. */
 function continued(work: Work): Work {
   return {
+    task: work.task,
     intervalId: work.intervalId,
     request: Object.create(work.request ?? null),
     get annotations() {
@@ -61,93 +69,112 @@ function refresh(this: Arrival<RequestScope>): void {
   this.open?.noteRoute?.();
 }
 
-/** The `trace_id` field for work that a header ties to a trace, unless a tracer's span gives it. */
-export function traceIdFields(traceparent: string | undefined): Field[] {
-  const isNeeded = traceparent !== undefined && attempt(TRACER, activeTraceFields) === undefined;
-  return isNeeded ? [generated(TRACE_ID, traceIdOf(traceparent))] : [];
+function followsFromAbort(thrown: unknown): boolean {
+  const { code, name, message } = Object(thrown) as Record<string, unknown>;
+  return [code, name, message].some((text) => typeof text === "string" && CONNECTION_GONE.test(text));
 }
 
 /**
- * One request's scope and completion record, for every framework. An adapter may be handed one that another
- * installed copy made, so its members are never renamed, and those marked optional are newer than the first release.
+ * One request, for every framework. An adapter may be handed one that another installed copy made, so its members are
+ * never renamed, and those marked optional are newer than the first release.
  */
-export class RequestScope {
+export class RequestScope extends Task {
   id: string;
-  frame!: Frame & { readonly logger: Logger };
   route: string | undefined = undefined;
   /** For a framework that knows the route only later. */
   findRoute: (() => string | undefined) | undefined = undefined;
-  failure: Failure | undefined = undefined;
   /** Whether a fetch handler has seen it. */
   isFetched?: boolean = false;
-  private completed = false;
-  private readonly start = performance.now();
+  answer?: Answer | undefined = undefined;
+  private status: number | undefined = undefined;
   private readonly path: string;
   private readonly arrival: Arrival<RequestScope>;
   /** The latest first. */
-  private readonly watchers: Watcher[];
-  private scope!: Scope;
+  private watchers: Watcher[];
   /** The one that holds the path. */
   private readonly layer: Layer;
   private notedRoute: string | undefined = undefined;
-  private tail: TailBuffer | undefined = undefined;
-  /** The async context that the request arrived in, with the server's span, inside the request's scope. */
-  private context!: SavedContext;
+  private isAnnounced = false;
 
   constructor(facts: RequestFacts, watcher: Watcher) {
     const { method, sentId } = facts;
-    const outer = currentArrival();
+    const current = currentFrame().logger._scope;
+    const outer: Arrival | undefined = current.work?.request;
     // Should a request arrive in the context of another, it starts from where that one did.
-    const base = outer?.base ?? scopeOf(Logger.current);
-    const traceparent = parseTraceparent(facts.traceparent);
-    this.id = facts.id ?? (isPlainId(sentId) ? sentId : (outer?.invocationId ?? webCrypto.randomUUID()));
+    const base = outer?.base ?? current;
+    const invocation = outer?.invocationId === undefined ? undefined : outer;
+    super("request", (invocation ? current : base).work);
+    const sent = parseTraceparent(facts.traceparent);
+    const { traceparent, tracestate } = sent
+      ? { traceparent: sent, tracestate: facts.tracestate }
+      : (invocation ?? NO_TRACE);
+    this.id = facts.id ?? (isPlainId(sentId) ? sentId : (invocation?.invocationId ?? randomUuid()));
     this.path = pathOf(facts.url);
-    this.arrival = { base, method, path: this.path, traceparent, open: this, aborted: false, refresh };
+    this.arrival = {
+      base,
+      method,
+      path: this.path,
+      traceparent,
+      tracestate,
+      open: this,
+      task: this,
+      aborted: false,
+      refresh,
+    };
+    this.request = this.arrival;
     this.watchers = [watcher];
     const fields = [generated(ID, this.id), generated(METHOD, method), generated(PATH, this.path)];
-    const work = { intervalId: base.work?.intervalId, request: this.arrival, annotations: NO_FIELDS };
-    if (traceparent !== undefined) fields.push(...traceIdFields(traceparent));
-    this.open(base, work, fields, watcher, facts.threshold);
-    this.layer = this.scope.layer;
+    if (sent !== undefined) fields.push(...traceIdFields(sent));
+    this.layer = this.extend(base, this, fields, watcher, facts.threshold);
   }
 
   /** Takes in a later adapter that sees the same request. If that changes the scope, `isCurrent` turns false. */
   join?(watcher: Watcher, { id = this.id, threshold }: Overrides = {}): void {
-    if (this.completed) return;
+    if (!this.isOpen()) return;
     this.watchers.unshift(watcher);
     const { metadata, tailSampling } = watcher.options;
     if (!metadata && !tailSampling && id === this.id && threshold === undefined) return;
     const fields = id === this.id ? NO_FIELDS : [generated(ID, id)];
-    const base = this.isCurrent() ? scopeOf(Logger.current) : this.scope;
+    const base = this.isCurrent() ? currentFrame().logger._scope : this.scope;
     this.id = id;
-    this.open(base, continued(this.scope.work as Work), fields, watcher, threshold);
+    this.extend(base, continued(this.scope.work as Work), fields, watcher, threshold);
   }
 
-  private open(base: Scope, work: Work, own: readonly Field[], watcher: Watcher, threshold: number | undefined): void {
+  private extend(base: Scope, work: Work, own: readonly Field[], watcher: Watcher, threshold?: number): Layer {
     const { metadata, tailSampling } = watcher.options;
     const added =
       typeof metadata === "function" ? attempt("a request's metadata", () => metadata(watcher.request)) : metadata;
     const layer = addLayer(base.layer, NO_KEYS, mergeFields(own, capture(base, added)));
-    let { tail } = base;
-    if (tailSampling && this.tail === undefined) {
-      this.tail = new TailBuffer(tailSampling === true ? {} : tailSampling, tail);
-      tail = this.tail;
-    }
-    this.scope = makeScope(layer, withThreshold(base.settings, threshold), tail, work);
-    this.frame = { logger: makeLogger(this.scope) };
-    this.adoptSpan?.();
+    this.open(base, layer, tailSampling, withThreshold(base.settings, threshold), work);
+    return layer;
+  }
+
+  /** Writes `request started`, once, if the latest adapter asks for it. */
+  announce?(): void {
+    if (!this.watchers[0]?.options.start || this.isAnnounced || isSkipped(this.watchers, this.path)) return;
+    this.isAnnounced = true;
+    this.run(() => writeFields(this.scope, startSeverity(this.watchers), "request started", NO_FIELDS));
+  }
+
+  /** With the server's span, and not that of whichever middleware called. */
+  protected override saveContext(): SavedContext {
+    const save = (): SavedContext => super.saveContext();
+    return contextManager() === undefined ? save() : (attempt(TRACER, () => inServerSpan(save)) ?? save());
   }
 
   /** Makes the server's span, as it is known now, that of the completion record. */
   adoptSpan?(): void {
-    const save = (): SavedContext => storage.run(this.frame, currentContext);
-    this.context = attempt(TRACER, () => inServerSpan(save)) ?? save();
+    this.context = this.saveContext();
   }
 
   /** Returns the route as it is known now, and from now on hides the segments of the path that it calls credentials. */
   noteRoute?(): string | undefined {
-    const { findRoute, layer, path } = this;
-    const route = this.route ?? (findRoute && attempt("finding a request's route", findRoute));
+    const { findRoute, layer, path, annotations = NO_FIELDS } = this;
+    const annotated = annotations.length === 0 ? undefined : fieldValue(annotations, ROUTE.name);
+    const route =
+      typeof annotated === "string"
+        ? annotated
+        : (this.route ?? (findRoute && attempt("finding a request's route", findRoute)));
     if (route !== this.notedRoute && route !== undefined && hasSecretParameter(route)) {
       const marked = makeField(PATH, { kind: "tagged", attribute: ADDRESS, setting: route, value: path }, true);
       layer.fields = layer.fields.map((field) => (field.key.name === PATH.name && field.generated ? marked : field));
@@ -157,65 +184,61 @@ export class RequestScope {
     return route;
   }
 
+  nameIn(fields: Readonly<Record<string, unknown>>): string {
+    return `${fields[METHOD.name]} ${fields[PATH.name]}`;
+  }
+
   /** Whether the current scope is this request's, or one opened inside it. */
   isCurrent(): boolean {
     return currentArrival() === this.scope.work?.request;
   }
 
-  /** Runs `run` in the request's scope and span, whatever is current. */
-  run<Self, Args extends unknown[], Result>(
-    run: (this: Self, ...args: Args) => Result,
-    self?: Self,
-    ...args: Args
-  ): Result {
-    return this.context.runInAsyncScope(run, self, ...args);
+  override mayLast(): boolean {
+    return this.hasAnswered() || isSkipped(this.watchers, this.path);
   }
 
-  /** Runs the application's handler in the request's scope. An error that leaves it remembers that scope. */
-  enter<Result>(run: () => Result): Result {
-    return enter(this.frame, run, undefined);
+  override fail(thrown: unknown): void {
+    if (!this.arrival.aborted || attempt("a request's error", () => followsFromAbort(thrown)) !== true)
+      super.fail(thrown);
   }
 
-  isOpen(): boolean {
-    return !this.completed;
-  }
-
-  hasFailed(): boolean {
-    return this.failure !== undefined;
-  }
-
-  /** The first error is the real one; later ones come from handling it. */
-  fail(thrown: unknown): void {
-    if (this.failure !== undefined || signalledStatus(thrown) !== undefined) return;
-    this.failure = { thrown };
-    // The framework may have caught it in a scope that a later middleware opened.
-    if (this.isCurrent() && currentFrame() !== this.frame) noteEscape(thrown, currentFrame(), this.frame);
-  }
-
-  /** Writes the completion record. Only the first call counts. */
-  complete(status: number | undefined, aborted: boolean): void {
-    if (this.completed) return;
-    this.completed = true;
+  /** Writes the completion record. Only the first call counts. Copies of earlier releases say `true` for the client. */
+  complete(status: number | undefined, aborted: boolean | Aborter, isDeliberate = false): void {
+    if (!this.isOpen()) return;
+    this.status = status;
     this.arrival.open = undefined;
-    this.arrival.aborted = aborted;
-    this.run(this.write, this, status, aborted);
+    this.arrival.aborted = aborted !== false;
+    this.end(aborted === true ? "client" : aborted || undefined, isDeliberate);
   }
 
-  private write(status: number | undefined, aborted: boolean): void {
-    const { scope, failure } = this;
-    const route = this.noteRoute?.();
-    const erred = failure !== undefined || indexOfField(scope.work?.annotations ?? NO_FIELDS, "error") >= 0;
-    const outcome: Outcome = aborted ? "aborted" : erred || (status ?? 0) >= 500 ? "error" : "ok";
-    const durationMs = elapsed(this.start);
-    const own: Field[] = [];
-    if (status !== undefined) own.push(generated(STATUS, status));
-    if (route !== undefined) own.push(generated(ROUTE, route));
-    const fields = completionFields(scope, own, durationMs, outcome, failure);
+  override abort(isDeliberate: boolean): void {
+    const isCutShort = this.exitAborts() && !this.answer?.isWhole?.();
+    this.complete(this.answer?.status(), isCutShort && "exit", isDeliberate);
+  }
 
-    // The story goes before the record. The buffer closes after it, as a predicate may want to see it.
-    this.tail?.releaseIf(outcome === "error");
-    const severity = completionSeverity(this.watchers, this.path, { outcome, status, route, durationMs }, erred);
-    if (severity !== OFF) writeFields(scope, severity, "request completed", fields);
-    this.tail?.close(false);
+  protected override answeredBadly(): boolean {
+    return (this.status ?? 0) >= 500;
+  }
+
+  /** By the application: what Node.js says in its place does not count. */
+  protected override hasAnswered(): boolean {
+    return this.answer?.status() !== undefined;
+  }
+
+  protected endFields(): readonly Field[] {
+    const route = this.noteRoute?.();
+    const own: Field[] = [];
+    if (this.status !== undefined) own.push(generated(STATUS, this.status));
+    if (route !== undefined) own.push(generated(ROUTE, route));
+    return own;
+  }
+
+  protected conclude({ outcome, durationMs, erred, isDeliberate, fields }: Ending): void {
+    const summary = { outcome, status: this.status, route: this.notedRoute, durationMs };
+    const severity = completionSeverity(this.watchers, this.path, summary, erred);
+    const isExcused = isDeliberate && outcome === "aborted" && !erred;
+    if (severity !== OFF) writeFields(this.scope, isExcused ? Math.min(severity, INFO) : severity, MESSAGE, fields);
+    this.watchers = [];
+    this.answer = this.findRoute = undefined;
   }
 }

@@ -4,7 +4,8 @@ import type { EventEmitter } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerResponse } from "node:http2";
 import type { Readable } from "node:stream";
-import type { RequestScope } from "./request-scope.js";
+import { closerOf, refusalOn, watchRefusals } from "./connection.js";
+import type { Answer, RequestScope } from "./request-scope.js";
 
 const watchedBodies = new WeakSet<Readable>();
 
@@ -50,12 +51,37 @@ function watchBody(body: Readable, scope: RequestScope): void {
   body._read = (size) => (scope.isOpen() ? scope.run(_read, body, size) : _read.call(body, size));
 }
 
-function watchHttp1(request: IncomingMessage, response: ServerResponse, scope: RequestScope): void {
-  function abort(): void {
-    if (response.errored) scope.fail(response.errored);
-    // A server cuts a response short when it fails after the headers. Then the client did not leave.
-    scope.complete(statusOf(response), !scope.hasFailed() || (request.readableAborted && !request.complete));
+class NodeAnswer implements Answer {
+  readonly #response: ServerResponse;
+
+  constructor(response: ServerResponse) {
+    this.#response = response;
   }
+
+  /** A pipelined response that waits for the socket has sent nothing. */
+  status(): number | undefined {
+    return this.#response.socket === null && !this.isWhole() ? undefined : statusOf(this.#response);
+  }
+
+  isWhole(): boolean {
+    return this.#response.writableFinished && this.#response.writableEnded && !this.#response.destroyed;
+  }
+}
+
+function watchHttp1(request: IncomingMessage, response: ServerResponse, scope: RequestScope): void {
+  const { socket } = request;
+  function abort(): void {
+    if (!scope.isOpen()) return;
+    // Node.js 24 gives a pipelined response an error when its connection goes.
+    const isQueued = response.socket === null && socket?.destroyed;
+    if (response.errored && !isQueued) scope.fail(response.errored);
+    const status = scope.answer?.status();
+    const refusal = status === undefined && socket && !isQueued ? refusalOn(socket) : undefined;
+    // A server cuts a response short when it fails after the headers. That is a failure, and no abort.
+    const isAborted = !scope.hasFailed() || (request.readableAborted && !request.complete);
+    scope.complete(status ?? refusal, isAborted && (refusal === undefined ? closerOf(socket) : "server"));
+  }
+  if (socket) watchRefusals(socket);
   keepListenersInScope(response, scope, (event, detail) => {
     if (event === "pipe") watchBody(detail as Readable, scope);
     // Node.js also says `finish` when the connection broke while the body's last part was waiting to go.
@@ -72,16 +98,25 @@ function watchHttp1(request: IncomingMessage, response: ServerResponse, scope: R
 /** An HTTP/2 response says `finish` however it ended, and nothing for a cancelled HEAD. Its stream knows more. */
 function watchHttp2(request: IncomingMessage, response: Http2ServerResponse, scope: RequestScope): void {
   const { stream, write } = response;
+  let closer: "client" | "server" = "client";
   let wroteBody = false;
   let failedFirst = false;
   response.write = function (this: unknown, ...args: unknown[]): boolean {
     wroteBody ||= request.method !== "HEAD" && ![204, 205, 304].includes(response.statusCode);
     return Reflect.apply(write, this, args);
   };
+  // Node.js marks a stream as closed before it calls these for the client's sake.
+  for (const name of ["close", "destroy"] as const) {
+    const cut = stream[name];
+    stream[name] = function (this: unknown, ...args: unknown[]) {
+      if (!stream.closed && stream.session?.destroyed === false) closer = "server";
+      return Reflect.apply(cut, this, args);
+    };
+  }
   function end(): void {
     // Node.js follows a body with trailers, if only empty ones, once the client has taken all of it.
     const isWhole = wroteBody ? stream.sentTrailers !== undefined : !stream.aborted && !stream.rstCode;
-    scope.complete(statusOf(response), !(stream.headersSent && isWhole) && !failedFirst);
+    scope.complete(statusOf(response), !(stream.headersSent && isWhole) && !failedFirst && closer);
   }
   // This comes at the moment that either side cuts the stream short, before the errors that follow from that.
   stream.once("aborted", () => {
@@ -100,6 +135,7 @@ function watchHttp2(request: IncomingMessage, response: Http2ServerResponse, sco
 
 /** Completes `scope` when the response ends or the client leaves, and keeps the listeners of both inside it. */
 export function watchResponse(request: IncomingMessage, response: ServerResponse, scope: RequestScope): void {
+  scope.answer = new NodeAnswer(response);
   // Not by the request's version: adapters for serverless hosts claim HTTP/2 for objects of their own.
   const http2 = response as unknown as Http2ServerResponse;
   if (typeof http2.stream?.respond === "function") watchHttp2(request, http2, scope);

@@ -1,17 +1,21 @@
 import type { EventEmitter } from "node:events";
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import { reportOnce } from "../../core/report.js";
 import { builtin } from "../../core/runtime.js";
 import { attempt } from "../../record/failures.js";
 import { isNextProcess, nextRouteOf, watchNextRequest } from "./next.js";
-import { openRequestScope, type Reply, runListener } from "./node.js";
+import { openRequestScope, type Reply, requestScopeOf, runListener } from "./node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "./options.js";
 import type { RequestScope } from "./request-scope.js";
-import { awaitsSpan } from "./trace-context.js";
+import { awaitsSpan, TRACER } from "./trace-context.js";
 
 type Emit = (this: EventEmitter, event: string | symbol, ...args: unknown[]) => boolean;
 type Watch = (server: EventEmitter, event: string, args: unknown[], emit: () => boolean) => boolean;
 
 const REQUEST_EVENTS = new Set<unknown>(["request", "checkContinue", "checkExpectation", "upgrade", "connect"]);
+
+const PROBE = Symbol("logvine.probe");
+const REQUEST_START = "http.server.request.start";
 
 /** Of the servers that this runtime has: on an edge runtime, none. */
 function serverPrototypes(): EventEmitter[] {
@@ -29,11 +33,12 @@ function serverPrototypes(): EventEmitter[] {
   return [...prototypes].filter((one) => one !== undefined);
 }
 
-/** Passes the request events of a class of servers through `watch`, and returns a function that ends that. */
+/** Passes the request events of a server, or of a class of them, through `watch`, and returns a function that ends that. */
 function intercept(prototype: EventEmitter, watch: Watch): () => void {
   const own = Object.hasOwn(prototype, "emit") ? (prototype.emit as Emit) : undefined;
   let isActive = true;
   const wrapper: Emit = function (event, ...args) {
+    if (event === PROBE && args[0] === watch) return true;
     const emit = (): boolean => (own ?? Object.getPrototypeOf(prototype).emit).call(this, event, ...args);
     return isActive && REQUEST_EVENTS.has(event) ? watch(this, event as string, args, emit) : emit();
   };
@@ -58,6 +63,29 @@ function emitAndAdoptSpan(server: EventEmitter, scope: RequestScope, emit: () =>
   }
 }
 
+interface Start {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly server: Server;
+}
+
+/** Node.js answers some requests with no event: one with no host, an unknown expectation, or one too many. */
+function watchOwnAnswer({ request, response, server }: Start, options: RequestLoggerOptions<IncomingMessage>): void {
+  if (request.headers.host !== undefined && request.headers.expect === undefined && !server.maxRequestsPerSocket)
+    return;
+  response.once("finish", () => {
+    if (requestScopeOf(request) !== undefined) return;
+    openRequestScope(request, response, request, options).complete(response.statusCode, false);
+  });
+}
+
+function reportUnseenServers(seesAny: boolean): void {
+  const runtime = ["Bun", "Deno"].find((name) => name in globalThis);
+  if ((runtime === undefined && seesAny) || "EdgeRuntime" in globalThis) return;
+  const unseen = runtime === undefined ? "this runtime's servers" : `the servers of ${runtime}.serve()`;
+  reportOnce(new Error(`logvine: logRequests() cannot see ${unseen}; wrap their handlers in withFetchLogger()`));
+}
+
 /**
  * Gives each request of every HTTP server in the process, running ones too, a scope and one completion record.
  * For frameworks that own their server. Returns a function that stops it.
@@ -71,12 +99,25 @@ export function logRequests(options: RequestLoggerOptions<IncomingMessage> = {})
     const scope = openRequestScope(request, reply, request, options);
     // Not only if `isNext`: a preloaded module runs before Next.js can be told.
     scope.findRoute ??= () => nextRouteOf(request);
-    const lacksSpan = event === "request" && attempt("the OpenTelemetry context", awaitsSpan) === true;
+    const lacksSpan = event === "request" && attempt(TRACER, awaitsSpan) === true;
     if (isNext) watchNextRequest(request, scope, lacksSpan);
     return runListener(scope, reply, lacksSpan ? () => emitAndAdoptSpan(server, scope, emit) : emit);
   };
   const stops = serverPrototypes().map((prototype) => intercept(prototype, watch));
+  reportUnseenServers(stops.length > 0);
+  const probed = new WeakSet<Server>();
+  const onStart = (message: unknown): void => {
+    const { server } = message as Start;
+    watchOwnAnswer(message as Start, options);
+    if (!Object.hasOwn(server, "emit") || probed.has(server)) return;
+    probed.add(server);
+    // A tracer may have pinned the `emit` that it found on the server, before this was called.
+    if (!(server as EventEmitter).emit(PROBE, watch)) stops.push(intercept(server, watch));
+  };
+  const channels = builtin("node:diagnostics_channel");
+  channels?.subscribe(REQUEST_START, onStart);
   return () => {
+    channels?.unsubscribe(REQUEST_START, onStart);
     for (const stop of stops) stop();
   };
 }

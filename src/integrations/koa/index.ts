@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import type { Context, Middleware } from "koa";
 import { ID_HEADER } from "../http/arrival.js";
-import { echoId, openRequestScope, requestScopeOf } from "../http/node.js";
+import { greet, openRequestScope, requestScopeOf } from "../http/node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "../http/options.js";
 
 const seenApps = new WeakSet<object>();
@@ -27,7 +27,7 @@ export function requestLogger(options: RequestLoggerOptions<Context> = {}): Midd
   checkRequestOptions("requestLogger()", options);
   return async (context, next) => {
     const scope = openRequestScope(context.req, context.res, context as Context, options);
-    echoId(context.res, scope);
+    greet(context.res, scope);
     watchErrors(context as Context);
     // Read at the end, because a route that answers by hand completes before `next` returns.
     scope.findRoute = () => context._matchedRoute?.toString();

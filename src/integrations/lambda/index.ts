@@ -1,9 +1,10 @@
-import { enter } from "../../core/frames.js";
+import type { Writable } from "node:stream";
 import { aFunction, anInteger, check, checkOptions, isObject } from "../../core/validate.js";
 import type { Metadata, TailSamplingOptions } from "../../index.js";
 import { attempt } from "../../record/failures.js";
 import { checkTailOptions } from "../../work/tail-buffer.js";
 import { aMetadataOption, aTailOption } from "../http/options.js";
+import { afterFlush, type Callback, settleWith, streamEnd, watchContext, watchEmptyLoop } from "./endings.js";
 import { Invocation, type LambdaContext } from "./invocation.js";
 
 export type { LambdaContext };
@@ -17,33 +18,33 @@ export interface LambdaLoggerOptions<Event = unknown> {
   timeoutMarginMs?: number | undefined;
 }
 
-type Handler = (...args: unknown[]) => unknown;
+const STREAMING = Symbol.for("aws.lambda.runtime.handler.streaming");
 
-/** Lambda freezes the process once it has the result, so the flush comes first. */
-async function runToEnd(invocation: Invocation, run: () => unknown): Promise<unknown> {
-  try {
-    return await run();
-  } catch (thrown) {
-    await invocation.end({ thrown });
-    throw thrown;
-  } finally {
-    await invocation.end(undefined);
-  }
+function isThenable(value: unknown): boolean {
+  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function";
 }
 
-/** For a handler that declares a callback. It may still be `async`, and never call it. */
-function runWithCallback(invocation: Invocation, run: (callback: Handler) => unknown, callback: Handler): unknown {
+/** Runs a handler, and returns what tells the runtime of its end. With `isStreaming`, the runtime waits for the stream. */
+function invoke(invocation: Invocation, run: Callback, args: unknown[], isStreaming: boolean): unknown {
+  const [event, second, third] = args;
+  const hasCallback = typeof third === "function";
+  if (isObject(second)) watchContext(invocation, second);
   let result: unknown;
   try {
-    result = run((thrown, ...rest) => {
-      const failure = thrown === undefined || thrown === null ? undefined : { thrown };
-      void invocation.end(failure).then(() => callback(thrown, ...rest));
-    });
+    result = hasCallback
+      ? run(event, second, afterFlush(invocation, third as Callback), ...args.slice(3))
+      : run(...args);
   } catch (thrown) {
+    // Told now, as a callback that is called later must not come first.
+    void invocation.settle({ thrown });
     result = Promise.reject(thrown);
   }
-  const isThenable = typeof (result as Partial<PromiseLike<unknown>> | undefined)?.then === "function";
-  return isThenable ? runToEnd(invocation, () => result) : result;
+  const mayCallBack =
+    hasCallback || (result === undefined && third === undefined && isObject(second) && "succeed" in second);
+  if (mayCallBack || isStreaming) watchEmptyLoop(invocation);
+  // A promise of ours would end the invocation, where the runtime would have waited.
+  if (mayCallBack && !isThenable(result)) return result;
+  return settleWith(invocation, result, isStreaming ? () => streamEnd(second as Writable) : undefined);
 }
 
 /**
@@ -60,24 +61,30 @@ export function withLambdaLogger<Args extends unknown[], Result>(
     tailSampling: aTailOption,
     timeoutMarginMs: anInteger(0),
   });
-  const { metadata, timeoutMarginMs = 500 } = options;
-  const tailSampling = options.tailSampling === true ? {} : options.tailSampling || undefined;
-  if (tailSampling !== undefined) checkTailOptions("tailSampling", tailSampling);
+  const { metadata, tailSampling, timeoutMarginMs = 500 } = options;
+  if (isObject(tailSampling)) checkTailOptions("tailSampling", tailSampling);
 
   function wrapped(this: unknown, ...args: unknown[]): unknown {
     const [event, second, third] = args;
-    // A streaming handler gets its stream in second place.
-    const context: LambdaContext = isObject(third) ? third : isObject(second) ? second : {};
+    const hasStream = isObject(second) && typeof second.write === "function";
+    const given = hasStream ? third : second;
+    const context: LambdaContext = isObject(given) ? given : {};
     const fields =
       typeof metadata === "function" ? attempt("an invocation's metadata", () => metadata(event, context)) : metadata;
     const invocation = new Invocation(context, { metadata: fields, tailSampling, timeoutMarginMs });
-    const run = (...given: unknown[]): unknown =>
-      enter(invocation.frame, () => Reflect.apply(handler, this, given), undefined);
-    return typeof third === "function" && handler.length > 2
-      ? runWithCallback(invocation, (callback) => run(event, second, callback), third as Handler)
-      : runToEnd(invocation, () => run(...args));
+    const run = (...passed: unknown[]): unknown => invocation.enter(() => Reflect.apply(handler, this, passed));
+    return invoke(invocation, run, args, hasStream && STREAMING in wrapped && typeof second.once === "function");
   }
   // The runtime tells the kinds of handler apart by their parameters, and by the marks of `streamifyResponse`.
   Object.defineProperty(wrapped, "length", { value: handler.length });
-  return Object.assign(wrapped, handler) as (...args: Args) => Promise<Awaited<Result>>;
+  Object.assign(wrapped, handler);
+  for (const [name, method] of Object.entries(handler)) {
+    if (typeof method !== "function") continue;
+    // Such as middy's `use`, which returns the handler for the next call in a chain.
+    Reflect.set(wrapped, name, (...args: unknown[]) => {
+      const result: unknown = method.apply(handler, args);
+      return result === handler ? wrapped : result;
+    });
+  }
+  return wrapped as (...args: Args) => Promise<Awaited<Result>>;
 }

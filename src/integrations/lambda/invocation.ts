@@ -1,18 +1,17 @@
 import { keyOf } from "../../capture/keys.js";
 import { environment } from "../../core/environment.js";
-import { type Field, indexOfField, mergeFields, NO_FIELDS } from "../../core/fields.js";
-import { ERROR } from "../../core/levels.js";
-import type { Scope } from "../../core/model.js";
+import { type Field, mergeFields, NO_FIELDS } from "../../core/fields.js";
+import { ERROR, INFO } from "../../core/levels.js";
+import type { Failure } from "../../core/model.js";
 import { addLayer, makeScope, NO_KEYS } from "../../core/scope.js";
-import { type Frame, storage } from "../../core/state.js";
+import { currentFrame } from "../../core/state.js";
 import { settlesWithin, startTimer } from "../../handlers/timers.js";
-import { flush, Logger, type Metadata, type TailSamplingOptions } from "../../index.js";
-import { makeLogger, scopeOf } from "../../logger/logger.js";
+import { flush, type Metadata, type TailSamplingOptions } from "../../index.js";
 import { capture } from "../../logger/route.js";
-import { completionFields, elapsed, type Failure, generated, writeFields } from "../../work/completion.js";
-import { TailBuffer } from "../../work/tail-buffer.js";
+import { generated, writeFields } from "../../work/own-records.js";
+import { type Ending, Task } from "../../work/task.js";
 import type { Arrival } from "../http/arrival.js";
-import { traceIdFields } from "../http/request-scope.js";
+import { traceIdFields } from "../http/trace-context.js";
 import { readXRayHeader } from "./x-ray.js";
 
 /** The part of Lambda's context that logvine reads. */
@@ -25,12 +24,13 @@ export interface LambdaContext {
 
 interface InvocationOptions {
   readonly metadata: Metadata | undefined;
-  readonly tailSampling: TailSamplingOptions | undefined;
+  readonly tailSampling: boolean | TailSamplingOptions | undefined;
   readonly timeoutMarginMs: number;
 }
 
 /** Left for the runtime to send the result, however slow a destination is. */
 const TIME_TO_ANSWER = 100;
+const REJECTION = "unhandledRejection";
 
 let isFirst = true;
 
@@ -41,18 +41,21 @@ function takeColdStart(): boolean {
   return isCold;
 }
 
-/** One invocation's scope, from its beginning to the flush at its end. */
-export class Invocation {
-  readonly frame: Frame;
-  readonly #scope: Scope;
-  readonly #tail: TailBuffer | undefined;
-  readonly #start = performance.now();
+/** One invocation, from its beginning to the flush at its end. */
+export class Invocation extends Task {
+  /** Whether it has ended and was flushed. */
+  isSettled = false;
   readonly #deadline: number;
   readonly #cancelAlarm: (() => void) | undefined;
-  #ended: Promise<void> | undefined;
+  #isAnnotated = false;
+  #settled: Promise<void> | undefined;
+  readonly #onRejection = (thrown: unknown): void => {
+    this.crash = { thrown };
+  };
 
   constructor(context: LambdaContext, { metadata, tailSampling, timeoutMarginMs }: InvocationOptions) {
-    const outer = scopeOf(Logger.current);
+    super("invocation", undefined);
+    const outer = currentFrame().logger._scope;
     const id = context.awsRequestId ?? crypto.randomUUID();
     const name = context.functionName ?? environment().AWS_LAMBDA_FUNCTION_NAME;
     // The variable changes with each invocation, and is not set where several run at once.
@@ -60,44 +63,62 @@ export class Invocation {
     const own: Field[] = [generated(keyOf("request.id"), id), generated(keyOf("faas.coldstart"), takeColdStart())];
     if (name !== undefined) own.push(generated(keyOf("faas.name"), name));
     if (root !== undefined) own.push(generated(keyOf("xray_trace_id"), root), ...traceIdFields(traceparent));
-    const layer = addLayer(outer.layer, NO_KEYS, mergeFields(own, capture(outer, metadata)));
-
-    this.#tail = tailSampling && new TailBuffer(tailSampling, outer.tail);
-    const base = makeScope(layer, outer.settings, this.#tail ?? outer.tail, undefined);
-    const request: Arrival = { base, traceparent, invocationId: id };
-    this.#scope = makeScope(layer, base.settings, base.tail, {
-      intervalId: undefined,
-      request,
-      annotations: NO_FIELDS,
-    });
-    this.frame = { logger: makeLogger(this.#scope) };
+    this.open(outer, addLayer(outer.layer, NO_KEYS, mergeFields(own, capture(outer, metadata))), tailSampling);
+    const { layer, settings, tail } = this.scope;
+    this.request = { base: makeScope(layer, settings, tail, undefined), traceparent, invocationId: id } as Arrival;
 
     const remaining = context.getRemainingTimeInMillis?.() ?? Number.POSITIVE_INFINITY;
-    this.#deadline = this.#start + remaining;
+    this.#deadline = this.start + remaining;
     const alarm = Math.max(remaining - timeoutMarginMs, remaining / 2);
     this.#cancelAlarm = Number.isFinite(alarm) ? startTimer(alarm, false, () => this.#beforeTimeout()) : undefined;
+    // A runtime that listens fails the invocation and exits. With no such listener, this one would stop the crash.
+    const isListening = environment().AWS_LAMBDA_RUNTIME_API !== undefined && process.listenerCount(REJECTION) > 0;
+    if (isListening) process.prependListener(REJECTION, this.#onRejection);
   }
 
-  /** Records a failure, and settles once the handlers are flushed or time is up. Only the first call counts. */
-  end(failure: Failure | undefined): Promise<void> {
-    this.#ended ??= storage.run(this.frame, () => this.#finish(failure));
-    return this.#ended;
+  nameIn(fields: Readonly<Record<string, unknown>>): string {
+    return String(fields["faas.name"] ?? "invocation");
+  }
+
+  /** Ends it, and settles once the handlers are flushed or time is up. A later failure is told as a late one. */
+  settle(failure: Failure | undefined): Promise<void> {
+    const isLate = !this.isOpen() && failure !== undefined && !this.hasTold(failure.thrown);
+    if (failure !== undefined) this.fail(failure.thrown);
+    this.end();
+    this.#settled ??= this.flush().then(() => {
+      this.isSettled = true;
+    });
+    return isLate ? this.#settled.then(() => this.flush()) : this.#settled;
+  }
+
+  async flush(): Promise<void> {
+    await settlesWithin(Math.max(this.#deadline - performance.now() - TIME_TO_ANSWER, 0), flush());
+  }
+
+  /** Lambda fails an invocation whose process ends, whoever ended it. */
+  override abort(): void {
+    this.release();
+    this.failure ??= this.crash;
+    this.end(this.failure === undefined ? "exit" : undefined);
   }
 
   /** Lambda ends the process at the time-out with no signal, so the story has to go out before. */
   #beforeTimeout(): void {
-    this.#tail?.release();
+    this.release();
+    this.sayRunning([generated(keyOf("remaining_ms"), Math.max(0, Math.round(this.#deadline - performance.now())))]);
     void flush();
   }
 
-  async #finish(failure: Failure | undefined): Promise<void> {
+  protected endFields(): readonly Field[] {
+    this.#isAnnotated = this.annotations !== undefined && this.annotations.length > 0;
+    return NO_FIELDS;
+  }
+
+  /** Lambda writes a record of its own for a good one. */
+  protected conclude({ outcome, fields }: Ending): void {
     this.#cancelAlarm?.();
-    const scope = this.#scope;
-    const failed = failure !== undefined || indexOfField(scope.work?.annotations ?? NO_FIELDS, "error") >= 0;
-    const fields = completionFields(scope, NO_FIELDS, elapsed(this.#start), failed ? "error" : "ok", failure);
-    this.#tail?.releaseIf(failed);
-    if (failed) writeFields(scope, ERROR, "invocation failed", fields);
-    this.#tail?.close(false);
-    await settlesWithin(Math.max(this.#deadline - performance.now() - TIME_TO_ANSWER, 0), flush());
+    process.off(REJECTION, this.#onRejection);
+    if (outcome !== "ok") writeFields(this.scope, ERROR, "invocation failed", fields);
+    else if (this.#isAnnotated) writeFields(this.scope, INFO, "invocation completed", fields);
   }
 }

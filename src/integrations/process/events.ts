@@ -2,6 +2,7 @@ import { constants } from "node:os";
 import { aBoolean, anArrayOf, checkOptions } from "../../core/validate.js";
 import { settlesWithin } from "../../handlers/timers.js";
 import { flush, Logger, privacy } from "../../index.js";
+import { abortOpenWork } from "../../work/listing.js";
 
 /** Everything is logged unless it is switched off here. */
 export interface ProcessEventOptions {
@@ -29,6 +30,31 @@ function listen(event: string, listener: Listener): Stop {
   return () => emitter.off(event, listener as () => void);
 }
 
+async function endBy(signal: string): Promise<void> {
+  abortOpenWork();
+  await settlesWithin(LAST_FLUSH_MS, flush());
+  // More may have arrived meanwhile.
+  abortOpenWork();
+  void flush();
+  process.kill(process.pid, signal);
+}
+
+/** Such a library raises the signal again from its listener, and no `exit` event follows. Returns the undoing. */
+function watchKill(signal: string): Stop {
+  const { kill } = process;
+  const watched: typeof kill = (pid, raised) => {
+    if (pid === process.pid && raised === signal && emitter.listenerCount(signal) === 0) {
+      abortOpenWork();
+      void flush();
+    }
+    return kill.call(process, pid, raised);
+  };
+  process.kill = watched;
+  return () => {
+    if (process.kill === watched) process.kill = kill;
+  };
+}
+
 /** Listening to a signal switches off its default, so with no other listener the signal is raised again. */
 function watchSignal(signal: string): Stop {
   let stopped = false;
@@ -36,8 +62,12 @@ function watchSignal(signal: string): Stop {
     log.notice("signal received", { signal: privacy.public(signal) });
     // Stepping aside lets a library that exits only when it listens alone do so.
     emitter.off(signal, onSignal);
-    if (emitter.listenerCount(signal) > 0) process.nextTick(() => stopped || listen(signal, onSignal));
-    else void settlesWithin(LAST_FLUSH_MS, flush()).then(() => process.kill(process.pid, signal));
+    if (emitter.listenerCount(signal) === 0) return void endBy(signal);
+    const restore = watchKill(signal);
+    process.nextTick(() => {
+      restore();
+      if (!stopped) listen(signal, onSignal);
+    });
   }
   const stop = listen(signal, onSignal);
   return () => {

@@ -1,0 +1,111 @@
+/* The work that is open now, in any installed copy, and what becomes of it when the process ends. */
+import type { Listed } from "../core/model.js";
+import { host } from "../core/runtime.js";
+import { currentFrame, state } from "../core/state.js";
+import { attempt } from "../record/failures.js";
+
+// Work that hangs may be held by nothing else, and is the work most wanted. Work that was dropped looks the same, so
+// only so much is held, for so long. The rest is listed for as long as something else keeps it.
+const MOST_HELD = 1024;
+const LONGEST_HELD_MS = 600_000;
+const SWEEP_EVERY = 1024;
+
+let untilSweep = SWEEP_EVERY;
+
+function lists(): NonNullable<typeof state.open> {
+  if (state.open === undefined) {
+    state.open = { held: new Set(), weak: new Set(), beforeShutdown };
+    watchExit();
+  }
+  return state.open;
+}
+
+function listWeakly(task: Listed): void {
+  task.reference = new WeakRef(task);
+  lists().weak.add(task.reference);
+}
+
+function sweep(now: number): void {
+  const { held, weak } = lists();
+  for (const reference of weak) if (reference.deref() === undefined) weak.delete(reference);
+  for (const task of held) {
+    if (held.size <= MOST_HELD && now - task.start < LONGEST_HELD_MS) break;
+    held.delete(task);
+    listWeakly(task);
+  }
+  untilSweep = Math.max(SWEEP_EVERY, weak.size >> 3);
+}
+
+/** Work that is ended `byHand` cannot end once its handle is dropped, so it is never held. */
+export function list(task: Listed, byHand: boolean): void {
+  if (byHand) listWeakly(task);
+  else lists().held.add(task);
+  if (--untilSweep === 0) sweep(task.start);
+}
+
+export function unlist(task: Listed): void {
+  if (task.reference === undefined) lists().held.delete(task);
+  else lists().weak.delete(task.reference);
+}
+
+/** Oldest first, which puts each before its children. */
+export function openTasks(): Listed[] {
+  const { held = [], weak = [] } = state.open ?? {};
+  const tasks = [...held, ...Array.from(weak, (reference) => reference.deref())];
+  return tasks.filter((task) => task !== undefined).sort((left, right) => left.start - right.start);
+}
+
+/** The nearest of `task` and those around it that is open. */
+export function nearestOpen(task: Listed | undefined): Listed | undefined {
+  let open = task;
+  while (open !== undefined && !open.isOpen()) open = open.parent;
+  return open;
+}
+
+/** The work that the running code is in, innermost first. */
+function currentTasks(): Listed[] {
+  const tasks: Listed[] = [];
+  for (let task = currentFrame().logger._scope.work?.task; task !== undefined; task = task.parent) tasks.push(task);
+  return tasks;
+}
+
+/** Ends all open work, children first, but for what `spared` holds. `exitCode` is for work that asked for the end. */
+function abortAll(spared: readonly Listed[], own: readonly Listed[] = [], exitCode?: number): void {
+  const tasks = openTasks().filter((task) => !spared.includes(task));
+  for (const task of tasks)
+    if (exitCode !== 0 || !own.includes(task)) attempt("ending open work", () => task.release());
+  for (const task of tasks.reverse()) attempt("ending open work", () => task.abort(own.includes(task)));
+}
+
+/** The work that calls `shutdown` may yet end well. */
+function beforeShutdown(): void {
+  abortAll(currentTasks());
+}
+
+/** For a process that a signal is about to end. */
+export function abortOpenWork(): void {
+  abortAll([]);
+}
+
+/** For the `exit` event, which runs in the scope of whoever ended the process. */
+export function abortAtExit(code: number): void {
+  const own = currentTasks();
+  abortAll([], own.some((task) => task.crash !== undefined) ? [] : own, code);
+}
+
+/** Notes an error that nothing caught. It becomes the failure of its work only if the process ends first. */
+export function noteCrash(thrown: unknown): void {
+  for (const task of currentTasks()) if (task.isOpen()) task.crash = { thrown };
+}
+
+function watchExit(): void {
+  const emitter: NodeJS.EventEmitter | undefined = host;
+  if (typeof emitter?.on !== "function") return;
+  emitter.on("uncaughtExceptionMonitor", noteCrash);
+  emitter.on("exit", abortAtExit);
+  // An application may end its work in a listener of its own, so this one keeps to the back.
+  emitter.on("newListener", (event: unknown, listener: unknown) => {
+    if (event !== "exit" || listener === abortAtExit) return;
+    queueMicrotask(() => emitter.off("exit", abortAtExit).on("exit", abortAtExit));
+  });
+}
