@@ -6,10 +6,13 @@ interface Builtins {
   "node:http": typeof import("node:http");
   "node:http2": typeof import("node:http2");
   "node:https": typeof import("node:https");
+  "node:inspector": typeof import("node:inspector");
   "node:os": typeof import("node:os");
   "node:timers": typeof import("node:timers");
   "node:tty": typeof import("node:tty");
   "node:util": typeof import("node:util");
+  "node:v8": typeof import("node:v8");
+  "node:worker_threads": typeof import("node:worker_threads");
 }
 
 /** What logvine needs of `AsyncLocalStorage`. */

@@ -2,6 +2,7 @@ import { environment } from "../core/environment.js";
 import type { LogEvent, LogFormat } from "../core/event.js";
 import type { Level } from "../core/levels.js";
 import { escapeControls } from "../core/text.js";
+import { ownFormat } from "./record-format.js";
 import { textBody } from "./text.js";
 
 const COMMANDS: Readonly<Record<Level, string | undefined>> = {
@@ -46,5 +47,5 @@ function formatGithub(event: LogEvent): string {
 
 /** Workflow commands for GitHub Actions: warnings and errors become annotations, and logged text runs no command. */
 export function githubFormat(): LogFormat {
-  return formatGithub;
+  return ownFormat(formatGithub);
 }

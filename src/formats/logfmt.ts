@@ -3,6 +3,7 @@ import type { LogEvent, LogFormat } from "../core/event.js";
 import { isoTime } from "../core/time.js";
 import { flatFields, type NamedValue, plainText } from "./fields.js";
 import { inline } from "./inline.js";
+import { ownFormat } from "./record-format.js";
 
 function formatLogfmt(event: LogEvent): string {
   const head = [isoTime(event.time), event.level, event.message, event.label, event.source].flatMap(
@@ -17,5 +18,5 @@ function formatLogfmt(event: LogEvent): string {
 
 /** `key=value` pairs, with a container as quoted JSON and an error as `error.type`, `error.message` and so on. */
 export function logfmtFormat(): LogFormat {
-  return formatLogfmt;
+  return ownFormat(formatLogfmt);
 }

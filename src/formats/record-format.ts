@@ -17,6 +17,16 @@ export type RecordFormat = (
 
 const recordFormats = new WeakMap<LogFormat, RecordFormat>();
 
+/** Whether a format is known to run none of the application's code. */
+export function isOwnFormat(format: LogFormat): boolean {
+  return recordFormats.has(format);
+}
+
+export function ownFormat(format: LogFormat): LogFormat {
+  recordFormats.set(format, format);
+  return format;
+}
+
 export function seeingRecords(draw: RecordFormat): LogFormat {
   const format: LogFormat = (event, context) => draw(event, context, undefined);
   recordFormats.set(format, draw);

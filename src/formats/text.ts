@@ -5,6 +5,7 @@ import { isoTime } from "../core/time.js";
 import { checkOptions, isObject } from "../core/validate.js";
 import { flatFields, originOf } from "./fields.js";
 import { inline } from "./inline.js";
+import { ownFormat } from "./record-format.js";
 
 export interface TextFormatOptions {
   /** `iso` (UTC, the default), `local` (with its offset), `epoch` (milliseconds), a function, or `false` for none. */
@@ -47,5 +48,7 @@ export function textFormat(options: TextFormatOptions = {}): LogFormat {
   const prefixOf = (level: Level): string =>
     (levels === "emoji" ? EMOJI[LEVELS.indexOf(level)] : isObject(levels) ? levels[level] : undefined) ??
     level.toUpperCase();
-  return (event) => [stamp?.(event.time), prefixOf(event.level), textBody(event)].filter(Boolean).join(" ");
+  const format: LogFormat = (event) =>
+    [stamp?.(event.time), prefixOf(event.level), textBody(event)].filter(Boolean).join(" ");
+  return typeof time === "function" ? format : ownFormat(format);
 }

@@ -12,7 +12,19 @@ import { report, reportRejection } from "./failures.js";
 import { recordOf } from "./from-event.js";
 
 type TakeRecord = (record: LogRecord) => unknown;
-type Log = ((event: LogEvent) => unknown) & { readonly [TAKE]?: { readonly owner: Log; readonly take: TakeRecord } };
+type Log = ((event: LogEvent) => unknown) & { readonly [TAKE]?: Taker };
+
+interface Taker {
+  readonly owner: Log;
+  readonly take: TakeRecord;
+  readonly atOnce: TakeAtOnce | undefined;
+}
+
+/**
+ * Takes a record in the middle of other code, and runs none of the application's. It returns the handlers that the
+ * record goes on to, or undefined if it cannot take it now.
+ */
+export type TakeAtOnce = (record: LogRecord) => readonly LogHandler[] | undefined;
 
 // Not a shared symbol: the handlers of another installed copy get events, like anybody else's.
 const TAKE = Symbol("logvine.take");
@@ -20,9 +32,9 @@ const TAKE = Symbol("logvine.take");
 const echoLimits = new WeakMap<LogHandler, EchoLimit>();
 
 /** Makes the `log` method of a handler that works on records. */
-export function takingRecords(take: TakeRecord): LogHandler["log"] {
+export function takingRecords(take: TakeRecord, atOnce?: TakeAtOnce): LogHandler["log"] {
   const log: Log = (event) => take(recordOf(event));
-  return Object.assign(log, { [TAKE]: { owner: log, take } });
+  return Object.assign(log, { [TAKE]: { owner: log, take, atOnce } });
 }
 
 /** Returns what the handler returns, and throws what it throws. */
@@ -60,4 +72,12 @@ export function admits({ level }: LogHandler, severity: number): boolean {
 /** Delivers a record that the handler's level admits. */
 export function offer(handler: LogHandler, record: LogRecord): void {
   if (admits(handler, record.severity)) deliver(handler, record);
+}
+
+/** Delivers a record wherever that is safe in the middle of other code, and returns the deliveries that are left. */
+export function deliverAtOnce(handler: LogHandler, record: LogRecord): (() => void)[] {
+  const log: Log = handler.log;
+  const atOnce = log[TAKE]?.owner === log ? log[TAKE].atOnce : undefined;
+  if (atOnce !== undefined && !admits(handler, record.severity)) return [];
+  return atOnce?.(record)?.flatMap((inner) => deliverAtOnce(inner, record)) ?? [() => offer(handler, record)];
 }

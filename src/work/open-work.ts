@@ -1,11 +1,10 @@
 import type { JsonValue } from "../core/event.js";
-import type { Field } from "../core/fields.js";
 import { assignFields, newTally } from "../core/json.js";
-import type { Entry, Listed, Scope } from "../core/model.js";
+import type { Entry, Listed } from "../core/model.js";
 import { routeOf } from "../logger/route.js";
 import { maskedLayer } from "../privacy/masked-scope.js";
+import type { Policy } from "../privacy/policy.js";
 import { buildRecord } from "../record/build.js";
-import { attempt } from "../record/failures.js";
 import type { FullRoute } from "../record/route.js";
 import { nearestOpen, openTasks } from "./listing.js";
 
@@ -22,27 +21,27 @@ export interface OpenWork {
   children: OpenWork[];
 }
 
-function maskedFields(scope: Scope): readonly Field[] {
-  const { policy, metadata } = routeOf(scope.settings);
-  scope.work?.request?.refresh?.();
-  return maskedLayer(scope.layer, policy, metadata).fields;
-}
-
-function describe(task: Listed, now: number): OpenWork {
+/** `adapt` may change the policy that it is masked by. */
+export function describeWork(task: Listed, adapt = (policy: Policy) => policy): OpenWork {
   const { kind, start, scope, last } = task;
-  const fields = assignFields({}, attempt("openWork()", () => maskedFields(scope)) ?? [], newTally());
-  const lastMessage =
-    typeof last === "object" ? attempt("openWork()", () => buildRecord(last as Entry<FullRoute>).message) : last;
-  return { kind, name: task.nameIn(fields), ageMs: Math.round(now - start), fields, lastMessage, children: [] };
+  const route = routeOf(scope.settings);
+  const policy = adapt(route.policy);
+  scope.work?.request?.refresh?.();
+  const fields = assignFields({}, maskedLayer(scope.layer, policy, route.metadata).fields, newTally());
+  const held = typeof last === "object" ? (last as Entry<FullRoute>) : undefined;
+  const lastMessage = held
+    ? buildRecord({ ...held, route: { ...held.route, policy: adapt(held.route.policy) } }).message
+    : (last as string | undefined);
+  const ageMs = Math.round(performance.now() - start);
+  return { kind, name: task.nameIn(fields), ageMs, fields, lastMessage, children: [] };
 }
 
 /** The trees of these tasks, in which each comes after its parent. */
 export function treesOf(tasks: readonly Listed[]): OpenWork[] {
-  const now = performance.now();
   const described = new Map<Listed | undefined, OpenWork>();
   const roots: OpenWork[] = [];
   for (const task of tasks) {
-    const work = describe(task, now);
+    const work = describeWork(task);
     (described.get(nearestOpen(task.parent))?.children ?? roots).push(work);
     described.set(task, work);
   }

@@ -1,5 +1,6 @@
 /* The records that logvine writes of its own accord. */
 import { type Field, type Key, type MarkedValue, makeField, type Primitive } from "../core/fields.js";
+import { OFF } from "../core/levels.js";
 import type { Scope } from "../core/model.js";
 import { routeOf, wants } from "../logger/route.js";
 import type { Call } from "../record/entry.js";
@@ -21,5 +22,5 @@ export function writeFields(
   fields: readonly Field[],
 ): void {
   const call = ownCall(scope, severity, message, fields);
-  if (wants(scope, call.route, severity)) write(call);
+  if (severity !== OFF && wants(scope, call.route, severity)) write(call);
 }

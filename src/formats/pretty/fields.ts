@@ -3,8 +3,9 @@ import { indexOfField } from "../../core/fields.js";
 import { inline } from "../inline.js";
 import type { FieldOrigins } from "../record-format.js";
 import { BELOW, type Look } from "./look.js";
+import { stackRows } from "./stack.js";
 import { type Drawn, drawField } from "./values.js";
-import { TOLD_BY } from "./work.js";
+import { LAPSE, TOLD_BY } from "./work.js";
 
 interface Name {
   readonly label: string;
@@ -48,6 +49,7 @@ export function drawFields({ metadata }: LogEvent, record: FieldOrigins | undefi
     const isTold = (toldBy & told) !== 0 && !isGiven(name, record);
     if (value === undefined || (isTold && !look.verbose)) continue;
     if (isTold || ambient || isInherited(name, record)) context.push(name);
+    else if (name === "stack" && told & LAPSE) drawn.below += stackRows(String(value), "", BELOW, look);
     else drawField(drawn, label, value, BELOW, look);
   }
   for (const name of context) drawField(drawn, about(name).label, metadata[name] ?? null, BELOW, look, true);

@@ -9,7 +9,7 @@ import { BELOW, colored, DIM, flow, GREEN, type Look, plain } from "./look.js";
 import { relative } from "./stack.js";
 import { behindGutter, splitMessage } from "./text.js";
 import { errorRows } from "./values.js";
-import { idText, RESPONSE, responseText, shortId, TIMING, timingText, toldOf } from "./work.js";
+import { idText, LAPSE, lapseText, RESPONSE, responseText, shortId, TIMING, timingText, toldOf } from "./work.js";
 
 export interface PrettyFormatOptions {
   /** Default: on when the handler writes to a terminal, subject to `NO_COLOR` and `FORCE_COLOR`. */
@@ -59,6 +59,7 @@ function draw(event: LogEvent, record: FieldOrigins | undefined, look: Look): st
   // An error that is logged alone lends its message, and shows all of it below.
   if (message === error?.message) [title, rest] = [title || escapeControls(String(error.type)), []];
   row += told & RESPONSE ? responseText(event, paint) : title;
+  if (told & LAPSE) row += lapseText(event, paint);
   if (told & TIMING) row += timingText(event, paint);
 
   const { pairs, below } = drawFields(event, record, told, look);

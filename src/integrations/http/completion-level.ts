@@ -1,6 +1,6 @@
 import { ERROR, INFO, OFF, parseLevel, severityOf } from "../../core/levels.js";
 import { attempt } from "../../record/failures.js";
-import { WARNING } from "../../work/task.js";
+import { type Ending, WARNING } from "../../work/task.js";
 import type { RequestLoggerOptions, RequestSummary } from "./options.js";
 
 /** An adapter that saw a request: its options, and its own kind of request to call them with. */
@@ -11,6 +11,10 @@ export interface Watcher {
 
 export function watcherOf<Request>(request: Request, options: RequestLoggerOptions<Request>): Watcher {
   return { request, options } as Watcher;
+}
+
+export function metadataOf({ request, options: { metadata } }: Watcher): unknown {
+  return typeof metadata === "function" ? attempt("a request's metadata", () => metadata(request)) : metadata;
 }
 
 function skips({ request, options: { skip } }: Watcher, path: string): boolean {
@@ -40,15 +44,15 @@ function chosenSeverity({ request, options: { level } }: Watcher, summary: Reque
 export function completionSeverity(
   watchers: readonly Watcher[],
   path: string,
-  summary: RequestSummary,
-  erred: boolean,
+  { outcome, durationMs, erred, isDeliberate }: Ending,
+  status: number | undefined,
+  route: string | undefined,
 ): number {
   if (!erred && isSkipped(watchers, path)) return OFF;
   for (const watcher of watchers) {
-    const chosen = chosenSeverity(watcher, summary);
+    const chosen = watcher.options.level && chosenSeverity(watcher, { outcome, status, route, durationMs });
     if (chosen !== undefined) return chosen;
   }
-  const { outcome, status = 500 } = summary;
-  if (outcome === "ok") return INFO;
-  return outcome === "aborted" || (status >= 400 && status < 500) ? WARNING : ERROR;
+  if (outcome === "ok" || (isDeliberate && !erred && outcome === "aborted")) return INFO;
+  return outcome === "aborted" || (status !== undefined && status >= 400 && status < 500) ? WARNING : ERROR;
 }

@@ -4,7 +4,6 @@ import { contextManager } from "../../capture/trace.js";
 import { randomUuid } from "../../core/clock.js";
 import { type Field, fieldValue, makeField, mergeFields, NO_FIELDS } from "../../core/fields.js";
 import { singleLevel } from "../../core/level-rules.js";
-import { INFO, OFF } from "../../core/levels.js";
 import type { Layer, Scope, Settings, Work } from "../../core/model.js";
 import type { SavedContext } from "../../core/runtime.js";
 import { addLayer, changeSettings, NO_KEYS } from "../../core/scope.js";
@@ -15,7 +14,7 @@ import { attempt } from "../../record/failures.js";
 import { generated, writeFields } from "../../work/own-records.js";
 import { type Aborter, type Ending, Task } from "../../work/task.js";
 import { type Arrival, currentArrival, isPlainId, type Overrides, pathOf, type RequestFacts } from "./arrival.js";
-import { completionSeverity, isSkipped, startSeverity, type Watcher } from "./completion-level.js";
+import { completionSeverity, isSkipped, metadataOf, startSeverity, type Watcher } from "./completion-level.js";
 import { inServerSpan, parseTraceparent, TRACER, traceIdFields } from "./trace-context.js";
 
 const ID = keyOf("request.id");
@@ -23,7 +22,6 @@ const METHOD = keyOf("http.request.method");
 const PATH = keyOf("url.path");
 const STATUS = keyOf("http.response.status_code");
 const ROUTE = keyOf("http.route");
-const MESSAGE = "request completed";
 const NO_TRACE = { traceparent: undefined, tracestate: undefined };
 
 // What reading a request, or writing its answer, throws because the connection has gone.
@@ -141,11 +139,8 @@ export class RequestScope extends Task {
   }
 
   private extend(base: Scope, work: Work, own: readonly Field[], watcher: Watcher, threshold?: number): Layer {
-    const { metadata, tailSampling } = watcher.options;
-    const added =
-      typeof metadata === "function" ? attempt("a request's metadata", () => metadata(watcher.request)) : metadata;
-    const layer = addLayer(base.layer, NO_KEYS, mergeFields(own, capture(base, added)));
-    this.open(base, layer, tailSampling, withThreshold(base.settings, threshold), work);
+    const layer = addLayer(base.layer, NO_KEYS, mergeFields(own, capture(base, metadataOf(watcher))));
+    this.open(base, layer, watcher.options.tailSampling, withThreshold(base.settings, threshold), work);
     return layer;
   }
 
@@ -233,11 +228,9 @@ export class RequestScope extends Task {
     return own;
   }
 
-  protected conclude({ outcome, durationMs, erred, isDeliberate, fields }: Ending): void {
-    const summary = { outcome, status: this.status, route: this.notedRoute, durationMs };
-    const severity = completionSeverity(this.watchers, this.path, summary, erred);
-    const isExcused = isDeliberate && outcome === "aborted" && !erred;
-    if (severity !== OFF) writeFields(this.scope, isExcused ? Math.min(severity, INFO) : severity, MESSAGE, fields);
+  protected conclude(ending: Ending): void {
+    const severity = completionSeverity(this.watchers, this.path, ending, this.status, this.notedRoute);
+    writeFields(this.scope, severity, "request completed", ending.fields);
     this.watchers = [];
     this.answer = this.findRoute = undefined;
   }

@@ -14,6 +14,7 @@ import {
   checkOptions,
   isObject,
 } from "../../core/validate.js";
+import type { OpenWork } from "../../work/open-work.js";
 
 export const VERSION = 1;
 export const LONGEST_REQUEST = 4096;
@@ -31,12 +32,22 @@ export interface Interest {
 /** `viewer` is the id of the process that asks. */
 export type Request =
   | { readonly ask: "describe" }
+  | { readonly ask: "work" }
   | ({ readonly ask: "watch"; readonly viewer: number } & Interest)
   | { readonly ask: "level"; readonly rules: string; readonly milliseconds: number }
   | { readonly ask: "reset" };
 
+/** The oldest open work of a thread, and how much more there is. */
+export interface WorkList {
+  readonly work: readonly OpenWork[];
+  readonly omitted: number;
+}
+
 export type Note =
-  readonly ["ok", name: string] | readonly ["refused", reason: string] | readonly ["dropped", count: number];
+  | readonly ["ok", name: string]
+  | readonly ["refused", reason: string]
+  | readonly ["dropped", count: number]
+  | readonly ["work", list: WorkList];
 
 const aDuration: Check = [
   (value) => anInteger(1)[0](value) && (value as number) <= LONGEST_CHANGE_HOURS * 3_600_000,
@@ -45,6 +56,7 @@ const aDuration: Check = [
 
 const MEMBERS: Readonly<Record<Request["ask"], Record<string, Check>>> = {
   describe: {},
+  work: {},
   watch: { level: aLevel, sources: anArrayOf(aName), others: aBoolean, viewer: anInteger(1) },
   level: { rules: aName, milliseconds: aDuration },
   reset: {},

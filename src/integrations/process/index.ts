@@ -1,2 +1,3 @@
 export { logProcessEvents, type ProcessEventOptions } from "./events.js";
 export { type HostProviderOptions, hostProvider } from "./host-provider.js";
+export { type WatchWorkOptions, watchWork } from "./watch-work.js";

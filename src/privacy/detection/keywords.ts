@@ -53,7 +53,8 @@ export function keywordSearch<Owner>(
   }
 
   const bytes: Latin1Buffer | undefined = globalThis.Buffer?.allocUnsafeSlow?.(LONGEST_COPIED);
-  const canCopy = bytes?.latin1Write !== undefined;
+  // Also false while the copy is in use, as `watchWork` can interrupt a search with another.
+  let canCopy = bytes?.latin1Write !== undefined;
 
   function note(hits: Hit<Owner>[] | undefined, text: string, state: number, end: number): Hit<Owner>[] | undefined {
     let all = hits;
@@ -69,6 +70,7 @@ export function keywordSearch<Owner>(
   /** Each step waits for the one before it, so the processor is given two halves to work on at once. */
   function searchHalves(text: string): Hit<Owner>[] | undefined {
     const source = bytes as Required<Latin1Buffer>;
+    canCopy = false;
     const length = source.latin1Write(text, 0);
     const half = (length + OVERLAP) >> 1;
     const offset = length - half;
@@ -81,6 +83,7 @@ export function keywordSearch<Owner>(
       if (table[first] !== 0) early = note(early, text, first, index + 1);
       if (table[second] !== 0 && index + offset >= half) late = note(late, text, second, index + offset + 1);
     }
+    canCopy = true;
     return early && late ? early.concat(late) : (early ?? late);
   }
 

@@ -1,0 +1,94 @@
+/* Writing a record in the middle of somebody else's code, which must find all as it left it. */
+import { activeTraceFields } from "../../capture/trace.js";
+import { wallTime } from "../../core/clock.js";
+import type { Field } from "../../core/fields.js";
+import type { Scope } from "../../core/model.js";
+import { state } from "../../core/state.js";
+import { routeOf } from "../../logger/route.js";
+import type { Policy } from "../../privacy/policy.js";
+import { buildRecord } from "../../record/build.js";
+import { deliverAtOnce } from "../../record/deliver.js";
+import type { FullRoute } from "../../record/route.js";
+
+const MOST_FRAMES = 32;
+// A log call that lasts this long is inside the application's own getter or handler, where it is safe to log.
+const PATIENCE_MS = 100;
+
+/** The frames of the interrupted code. `entry` is the function that the inspector called. */
+export function interruptedStack(entry: () => void): string {
+  const holder: { stack?: unknown } = {};
+  const hooks = ["prepareStackTrace", "stackTraceLimit"].map(
+    (name) => [name, Object.getOwnPropertyDescriptor(Error, name)] as const,
+  );
+  try {
+    Reflect.defineProperty(Error, "prepareStackTrace", { value: undefined, configurable: true, writable: true });
+    Reflect.defineProperty(Error, "stackTraceLimit", { value: MOST_FRAMES + 1 });
+    Error.captureStackTrace(holder, entry);
+    // The first frame is the inspector's expression.
+    return String(holder.stack).split("\n").slice(2).join("\n");
+  } finally {
+    for (const [name, hook] of hooks) {
+      if (hook === undefined) Reflect.deleteProperty(Error, name);
+      else Reflect.defineProperty(Error, name, hook);
+    }
+  }
+}
+
+/** Returns a function that puts back what `RegExp.$1` and its kin give now. */
+function saveLastMatch(): () => void {
+  const { input, leftContext, lastMatch } = RegExp;
+  const groups = Array.from({ length: 9 }, (_, index) => Reflect.get(RegExp, `$${index + 1}`) as string);
+  return () => {
+    const found = groups.map((text) => `(?=[^]{${Math.max(0, input.indexOf(text))}}([^]{${text.length}}))`);
+    const same = new RegExp(`(?<=^${found.join("")}[^]{${leftContext.length}})[^]{${lastMatch.length}}`, "y");
+    same.lastIndex = leftContext.length;
+    same.test(input);
+  };
+}
+
+/** Runs `run`, which must not throw, so that the interrupted code cannot tell. */
+export function unnoticed(run: () => void): void {
+  const restore = saveLastMatch();
+  try {
+    run();
+  } finally {
+    restore();
+  }
+}
+
+let waitingSince = 0;
+
+/** Runs `run` now, or else as soon as the log call in progress has ended. Calling it again replaces `run`. */
+export function betweenCalls(run: () => void): void {
+  if (state.afterCall === undefined) waitingSince = performance.now();
+  state.afterCall = () => {
+    state.afterCall = undefined;
+    run();
+  };
+  if (state.nesting === 0 || performance.now() - waitingSince >= PATIENCE_MS) state.afterCall();
+}
+
+const cautious = new WeakMap<Policy, Policy>();
+
+/** A pattern's `when` is the application's code, so every match is masked. */
+export function withoutCallbacks(policy: Policy): Policy {
+  if (policy.patterns.every(({ when }) => when === undefined)) return policy;
+  const patterns = policy.patterns.map((pattern) => ({ ...pattern, when: undefined }));
+  const rulebook = { rules: policy.rulebook.rules, narrowed: new Map() };
+  if (!cautious.has(policy)) cautious.set(policy, { ...policy, rulebook, patterns });
+  return cautious.get(policy) as Policy;
+}
+
+/**
+ * Writes a record to the descriptors and files of a scope, with none of the application's code: no provider, format or
+ * handler of its own. Returns what is left to do once the loop moves.
+ */
+export function writeAtOnce(scope: Scope, severity: number, message: string, fields: readonly Field[]): (() => void)[] {
+  const tapped = routeOf(scope.settings);
+  const usual = tapped.tap?.route ?? tapped;
+  const route: FullRoute = { ...usual, policy: withoutCallbacks(usual.policy) };
+  const trace = route.traceContext ? activeTraceFields() : undefined;
+  const record = buildRecord({ scope, route, severity, message, fields, trace, time: wallTime(), location: undefined });
+  const later = severity >= route.threshold ? deliverAtOnce(route.handler, record) : [];
+  return tapped.tap === undefined ? later : [...later, () => tapped.tap?.show(record, scope)];
+}
