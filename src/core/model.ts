@@ -139,7 +139,7 @@ export interface Listed {
   isOpen(): boolean;
   /** Whether it is meant to stay open, as a stream is. */
   mayLast(): boolean;
-  fail(thrown: unknown): void;
+  fail(thrown: unknown, fields?: readonly Field[]): void;
   /** Notes that a record has told this failure. */
   remember(thrown: unknown): void;
   /** Writes the records that are held for it. */

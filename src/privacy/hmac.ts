@@ -21,12 +21,17 @@ export function keyedHash(crypto: Crypto, key: string | Uint8Array): Hasher {
     outer[index] = (bytes[index] ?? 0) ^ 0x5c;
   }
   const byLength: Uint8Array[] = [];
+  // `watchWork` can interrupt one hash with another.
+  let isBusy = false;
   return (text) => {
-    if (text.length > LONGEST_IN_PLACE) return whole(text);
+    if (text.length > LONGEST_IN_PLACE || isBusy) return whole(text);
+    isBusy = true;
     const length = inner.write(text, BLOCK);
     byLength[length] ??= inner.subarray(0, BLOCK + length);
     const digest = crypto.hash("sha256", byLength[length], "binary");
     for (let index = 0; index < DIGEST; index++) outer[BLOCK + index] = digest.charCodeAt(index);
-    return crypto.hash("sha256", outer, "hex");
+    const hash = crypto.hash("sha256", outer, "hex");
+    isBusy = false;
+    return hash;
   };
 }

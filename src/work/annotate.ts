@@ -13,8 +13,9 @@ export function addAnnotations(scope: Scope, metadata: unknown, entries: number)
   const fields = capture(scope, metadata);
   if (work?.annotations === undefined) {
     const error = fieldValue(fields, "error");
-    if (typeof error === "object" && error?.kind === "error") work?.task?.fail(error.thrown);
-    return false;
+    if (typeof error !== "object" || error?.kind !== "error" || work?.task === undefined) return false;
+    work.task.fail(error.thrown, fields);
+    return true;
   }
   const merged = mergeFields(work.annotations, fields);
   if (merged.length <= entries) work.annotations = merged;
@@ -27,7 +28,7 @@ export function addAnnotations(scope: Scope, metadata: unknown, entries: number)
 
 /**
  * Adds fields to the completion record of the nearest request or interval, from any depth below it.
- * Returns false when there is none, or it has ended; an `error` then gets a record of its own.
+ * Returns false when there is none, or it has ended. Fields with an `error` still get a record after its end.
  */
 export function annotate(metadata: Metadata): boolean {
   const scope = scopeOf(Logger.current);

@@ -141,14 +141,14 @@ export abstract class Task implements Listed, Work {
     return enter(this.frame, run, undefined);
   }
 
-  /** While it is open, the first error is the real one; later ones come from handling it. */
-  fail(thrown: unknown): void {
+  /** While it is open, the first error is the real one; later ones come from handling it. `fields` are for a late record. */
+  fail(thrown: unknown, fields = NO_FIELDS): void {
     if ((!this.ended && this.failure !== undefined) || signalledStatus(thrown) !== undefined) return;
     const current = currentFrame();
     // A framework may have caught it in a scope that a later middleware opened.
     if (current !== this.frame && current.logger._scope.work?.task === this) noteEscape(thrown, current, this.frame);
     if (!this.ended) this.failure = { thrown };
-    else if (!this.hasTold(thrown)) this.run(this.writeLate, this, thrown);
+    else if (!this.hasTold(thrown)) this.run(this.writeLate, this, thrown, fields);
   }
 
   /** Whether its completion record, or a late record of it or of work inside it, has that failure. */
@@ -218,9 +218,9 @@ export abstract class Task implements Listed, Work {
     this.failures = [...(this.failures?.slice(-MOST_REMEMBERED) ?? []), isObject ? new WeakRef(thrown) : thrown];
   }
 
-  private writeLate(thrown: unknown): void {
+  private writeLate(thrown: unknown, fields: readonly Field[]): void {
     // It is on its way out through the work around this, which has often ended too.
     for (let task: Listed | undefined = this; task !== undefined; task = task.parent) task.remember(thrown);
-    writeFields(this.scope, ERROR, "failed after its end", capture(this.scope, { error: thrown }));
+    writeFields(this.scope, ERROR, "failed after its end", mergeFields(fields, capture(this.scope, { error: thrown })));
   }
 }

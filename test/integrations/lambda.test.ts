@@ -65,6 +65,22 @@ test("a handler with a callback keeps its shape, and the callback waits for the 
   expect([handler.length, steps, memory.events.length]).toEqual([3, ["flushed", "no"], 1]);
 });
 
+test("a request inside an invocation passes on its parent and its sampling decision", async () => {
+  record();
+  const app = withFetchLogger(() => Response.json(propagationHeaders()));
+  const response = await withLambdaLogger(() => app(new Request("http://localhost/a")))({}, context());
+  expect((await response.json()).traceparent).toBe(`00-${TRACE_ID}-53995c3f42cd8ad8-01`);
+});
+
+test("one that is about to time out says so, after its story", async () => {
+  const output = record();
+  await withLambdaLogger(() => log.debug("reading") ?? sleep(120), { tailSampling: true })({}, context(100));
+  expect(output.records).toMatchObject([
+    { message: "reading" },
+    { level: "warning", message: "still running", remaining_ms: expect.any(Number) },
+  ]);
+});
+
 test("a request inside an invocation keeps its id and fields", async () => {
   const output = record();
   const app = withFetchLogger(() => new Response(null));

@@ -2,7 +2,7 @@
 
 import type { IncomingMessage } from "node:http";
 import { activeSpanContext } from "../../capture/trace.js";
-import { host } from "../../core/runtime.js";
+import { environment } from "../../core/environment.js";
 import { ID_HEADER } from "./arrival.js";
 import type { RequestScope } from "./request-scope.js";
 
@@ -32,7 +32,7 @@ let isBuild: boolean | undefined;
 
 /** The build runs a route to prerender it. That is nobody's request, and an id would be baked into the answer. */
 export function isNextBuild(): boolean {
-  isBuild ??= host?.env?.NEXT_PHASE === "phase-production-build";
+  isBuild ??= environment().NEXT_PHASE === "phase-production-build";
   return isBuild;
 }
 

@@ -192,9 +192,9 @@ export class RequestScope extends Task {
     return this.hasAnswered() || isSkipped(this.watchers, this.path);
   }
 
-  override fail(thrown: unknown): void {
+  override fail(thrown: unknown, fields?: readonly Field[]): void {
     if (!this.arrival.aborted || attempt("a request's error", () => followsFromAbort(thrown)) !== true)
-      super.fail(thrown);
+      super.fail(thrown, fields);
   }
 
   /** Writes the completion record. Only the first call counts. Copies of earlier releases say `true` for the client. */

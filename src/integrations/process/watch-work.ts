@@ -3,6 +3,7 @@ import type { Field } from "../../core/fields.js";
 import { severityOf } from "../../core/levels.js";
 import type { Scope } from "../../core/model.js";
 import { reportOnce } from "../../core/report.js";
+import { builtin } from "../../core/runtime.js";
 import { currentFrame, outsideScopes } from "../../core/state.js";
 import { anInteger, type Check, checkOptions } from "../../core/validate.js";
 import { startTimer } from "../../handlers/timers.js";
@@ -60,7 +61,8 @@ class Watch {
     this.#stuckMs = stuckMs;
     this.#blockedMs = blockedMs;
     this.#beatMs = Math.round(Math.max(4, Math.min(100, blockedMs / 10, stuckMs / 4)));
-    // The default handler is made on first use, which must not be in an interruption.
+    // What is made on first use must not be half made, or still to make, in an interruption.
+    builtin("node:crypto");
     routeOf(currentFrame().logger._scope.settings);
     if (Number.isFinite(blockedMs)) this.#startWatchdog();
     this.#schedule();
