@@ -1,9 +1,19 @@
 import type { Environment } from "./environment.js";
-import type { LevelRules } from "./levels.js";
+import type { Level, LevelRules } from "./levels.js";
 import { OFF, severityOf, unknownLevel } from "./levels.js";
 
 type Rule = readonly [name: string, severity: number];
 type Reject = (error: TypeError) => void;
+
+// Only a threshold may have these names: elsewhere they could be a custom level of pino's, or a message.
+const WINSTON_NAMES: ReadonlyMap<string, Level> = new Map([
+  ["http", "debug"],
+  ["silly", "trace"],
+]);
+
+function thresholdOf(name: string): number | undefined {
+  return severityOf(WINSTON_NAMES.get(name.trim().toLowerCase()) ?? name);
+}
 
 /** Whether `source` is `name` or lies below it: `db` covers `db.pool`, and not `dbx`. */
 export function coversSource(name: string, source: string): boolean {
@@ -31,7 +41,7 @@ export function parseLevelRules(text: string, place: string, reject: Reject): Le
     const equals = part.lastIndexOf("=");
     const level = part.slice(equals + 1);
     const source = part.slice(0, Math.max(equals, 0)).trim();
-    const severity = severityOf(level);
+    const severity = thresholdOf(level);
     if (severity === undefined) reject(unknownLevel(level, place));
     else if (source === "") global = severity;
     else rules.push([source, severity]);
@@ -61,7 +71,7 @@ export function environmentLevelRules(environment: Environment, reject: Reject):
   for (const [variable, level] of Object.entries(environment)) {
     const match = /^LOG_(?:ALL|TAG_(.+)|PREFIX_(.+))$/.exec(variable);
     if (match === null || !level?.trim()) continue;
-    const severity = severityOf(level);
+    const severity = thresholdOf(level);
     if (severity === undefined) reject(unknownLevel(level, variable));
     else if (match[1] !== undefined) tags.push([variableName(match[1]), severity]);
     else if (match[2] !== undefined) prefixes.push([variableName(match[2]), severity]);

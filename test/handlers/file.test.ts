@@ -44,6 +44,69 @@ test("a new day starts a new file, also after a restart", async () => {
   expect(messages()).toEqual([["long ago"], ["a", "b"], ["c"]]);
 });
 
+/** Logs each time as a message at that time, in a time zone. Returns each archive's stamp and messages. */
+async function logAtTimes(zone: string, rotate: object, times: string[]) {
+  const { path, logs, messages } = place();
+  vi.stubEnv("TZ", zone);
+  vi.useFakeTimers({ toFake: ["Date"], now: new Date(times[0]) });
+  const handler = fileHandler({ path, rotate });
+  for (const time of times) {
+    vi.setSystemTime(new Date(time));
+    new Logger({ handler }).info(time);
+  }
+  await handler.close();
+  return logs()
+    .slice(0, -1)
+    .map((name, index) => ({ stamp: name.slice(4, -4), held: messages()[index] }));
+}
+
+test("a daily archive is named for the day that it holds, however late it is rotated", async () => {
+  const times = ["2030-01-01T08:00Z", "2030-01-02T00:00Z", "2030-01-09T12:00Z"];
+  expect(await logAtTimes("Asia/Tokyo", { daily: true }, times)).toEqual([
+    { stamp: "2030-01-01T23-59-59.000Z", held: [times[0]] },
+    { stamp: "2030-01-02T23-59-59.000Z", held: [times[1]] },
+  ]);
+});
+
+test("what an earlier run left is named for its own day", async () => {
+  const { path, names } = place();
+  await logAll({ path }, "a");
+  fs.utimesSync(path, new Date("2020-05-06T07:00Z"), new Date("2020-05-06T07:00Z"));
+  await logAll({ path, rotate: { daily: true, onStart: true } });
+  expect(names()).toEqual(["app.2020-05-06T23-59-59.000Z.log", "app.log"]);
+});
+
+// Santiago skips a midnight, Havana has one twice, and Lord Howe moves by half an hour.
+test.each([
+  ["America/Los_Angeles", "2030-03-09"],
+  ["Europe/Berlin", "2030-10-26"],
+  ["America/Santiago", "2030-09-07"],
+  ["America/Santiago", "2030-04-05"],
+  ["America/Havana", "2030-11-02"],
+  ["Australia/Lord_Howe", "2030-10-04"],
+  ["Pacific/Kiritimati", "2030-12-30"],
+])("local days in %s from %s are kept apart, and named in order by their dates", async (timeZone, first) => {
+  const calendar = new Intl.DateTimeFormat("sv", { timeZone });
+  const dateOf = (time: string) => calendar.format(new Date(time));
+  const times = Array.from({ length: 192 }, (_, step) => new Date(Date.parse(first) + step * 1_800_000).toISOString());
+  for (const more of [{}, { maxBytes: 500 }]) {
+    const archives = await logAtTimes(timeZone, { daily: "local", ...more }, times);
+    const held = archives.flatMap((one) => one.held);
+    expect(held).toEqual(times.slice(0, Math.max(held.length, 140)));
+    for (const { stamp, held } of archives) {
+      const instant = stamp.replace(/-(\d\d)-(\d\d\.)/, ":$1:$2");
+      expect([...new Set([instant, ...held].map(dateOf))]).toEqual([stamp.slice(0, 10)]);
+    }
+    if (!("maxBytes" in more)) expect(archives).toHaveLength(new Set(held.map(dateOf)).size);
+  }
+});
+
+test("a local day's archive is not aged by a name that lies before its evening", async () => {
+  const times = ["2030-01-01T23:50-08:00", "2030-01-02T00:10-08:00"];
+  const rotate = { daily: "local", maxAgeMs: 3_600_000 };
+  expect(await logAtTimes("America/Los_Angeles", rotate, times)).toMatchObject([{ held: [times[0]] }]);
+});
+
 test("onStart gives each run a file, and archives no empty one", async () => {
   const { path, messages } = place();
   for (const run of [["a"], [], ["b", "c"]]) await logAll({ path, rotate: { onStart: true } }, ...run);
@@ -121,6 +184,7 @@ test("behind a symbolic link, the target is rotated and the link stays", async (
 
 test("rotation options that cannot work are refused", () => {
   expect(() => fileHandler({ path: place().path, rotate: { gzip: true } })).toThrow('"rotate" never rotates');
+  expect(() => fileHandler({ path: place().path, rotate: { daily: "utc" } })).toThrow('true, false or "local"');
   expect(() => fileHandler({ path: place().path, rotate: { maxBytes: "10m" } })).toThrow(
     '"maxBytes" in rotate must be an integer',
   );

@@ -65,6 +65,8 @@ test.each([
   ["Fatal", "critical"],
   ["verbose", "trace"],
   ["trace3", "trace"],
+  ["http", "debug"],
+  [" Silly", "trace"],
   ["silent", "off"],
 ])("the level name %j means %s", (name, level) => {
   withEnvironment({ LOG_LEVEL: name });

@@ -7,6 +7,7 @@ import { report } from "../../record/failures.js";
 import { errorCode } from "../sink.js";
 import { sleep } from "../timers.js";
 import { type Archive, listArchives } from "./archive-names.js";
+import { localStampLead } from "./days.js";
 import type { RotateOptions } from "./options.js";
 
 // Another process that appends to the same path notices a rotation within milliseconds.
@@ -84,11 +85,12 @@ export class Archiver {
   }
 
   async #prune(maxTotalBytes: number | undefined): Promise<void> {
-    const { maxFiles = Number.POSITIVE_INFINITY, maxAgeMs = Number.POSITIVE_INFINITY } = this.#options;
+    const { daily, maxFiles = Number.POSITIVE_INFINITY, maxAgeMs = Number.POSITIVE_INFINITY } = this.#options;
     let total = 0;
     for (const [index, { time, files }] of listArchives(this.#path).reverse().entries()) {
       if (maxTotalBytes !== undefined) for (const file of files) total += (await stat(file)).size;
-      if (index >= maxFiles || Date.now() - time > maxAgeMs || total > (maxTotalBytes ?? 0)) await remove(files);
+      const age = Date.now() - time - (daily === "local" ? localStampLead(time) : 0);
+      if (index >= maxFiles || age > maxAgeMs || total > (maxTotalBytes ?? 0)) await remove(files);
     }
   }
 }

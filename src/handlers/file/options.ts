@@ -5,8 +5,8 @@ import { LINE_CHECKS, type LineOptions } from "../line-writer.js";
 export interface RotateOptions {
   /** Rotates before the file would grow past this. */
   maxBytes?: number | undefined;
-  /** Rotates at the first write of each day, in UTC. */
-  daily?: boolean | undefined;
+  /** Rotates at the first write of each day, in UTC or, with `"local"`, in the process's time zone. */
+  daily?: boolean | "local" | undefined;
   /** Rotates what an earlier run left, so that each run has a file of its own. */
   onStart?: boolean | undefined;
   gzip?: boolean | undefined;
@@ -24,6 +24,7 @@ export interface FileHandlerOptions extends LineOptions {
 }
 
 const aPath: Check = [(value) => value instanceof URL || aName[0](value), "a path or a file: URL"];
+const aDaySetting: Check = [(value) => value === "local" || aBoolean[0](value), 'true, false or "local"'];
 
 export function checkFileOptions(options: FileHandlerOptions): void {
   checkOptions("fileHandler()", options, { path: aPath, mode: anInteger(0), rotate: anObject, ...LINE_CHECKS });
@@ -32,7 +33,7 @@ export function checkFileOptions(options: FileHandlerOptions): void {
   if (rotate === undefined) return;
   checkOptions("rotate", rotate, {
     maxBytes: anInteger(1),
-    daily: aBoolean,
+    daily: aDaySetting,
     onStart: aBoolean,
     gzip: aBoolean,
     maxFiles: anInteger(0),

@@ -4,10 +4,10 @@ import { report } from "../../record/failures.js";
 import { errorCode, firstRecordEnd, lastRecordEnd } from "../sink.js";
 import { freeArchive, listArchives } from "./archive-names.js";
 import { Archiver } from "./archiver.js";
+import { type Day, dayAt, stampIn } from "./days.js";
 import type { LogFile } from "./log-file.js";
 import type { RotateOptions } from "./options.js";
 
-const DAY_MS = 86_400_000;
 // A lock is held for microseconds, so one this old belongs to a process that was killed.
 const STALE_LOCK_MS = 2000;
 const RETRY_MS = 1000;
@@ -33,7 +33,7 @@ export class Rotation {
   /** Archive names must sort in order even if the clock steps back. */
   #lastTime: number;
   #file: LogFile | undefined;
-  #day = 0;
+  #day: Day | undefined;
   #retryAt: number | undefined;
 
   constructor(path: string, options: RotateOptions) {
@@ -48,11 +48,8 @@ export class Rotation {
   fits(file: LogFile, bytes: Buffer, start: number, end: number): number {
     const { daily, maxBytes = Number.POSITIVE_INFINITY } = this.#options;
     if (daily) {
-      const today = Math.floor(Date.now() / DAY_MS);
-      if (file !== this.#file) this.#day = Math.floor(file.stats.mtimeMs / DAY_MS);
-      this.#file = file;
-      if (file.size === 0) this.#day = today;
-      else if (today > this.#day) return start;
+      const now = Date.now();
+      if (now >= this.#dayOf(file, now).end) return start;
     }
     const room = maxBytes - file.size;
     if (end - start <= room) return end;
@@ -69,7 +66,7 @@ export class Rotation {
       if (!takeLock(lock)) return false;
       try {
         // Another process may have rotated it already.
-        if (file.isInPlace()) this.#moveAside();
+        if (file.isInPlace()) this.#moveAside(file);
       } finally {
         rmSync(lock, { recursive: true, force: true });
       }
@@ -83,8 +80,21 @@ export class Rotation {
     }
   }
 
-  #moveAside(): void {
-    const archive = freeArchive(this.#path, Math.max(Date.now(), this.#lastTime + 1));
+  /** The day of the file's first line, or of the last that an earlier run wrote. */
+  #dayOf(file: LogFile, now: number): Day {
+    if (this.#day === undefined || file !== this.#file || file.size === 0) {
+      this.#day = dayAt(file.size === 0 ? now : Math.min(file.stats.mtimeMs, now), this.#options.daily === "local");
+      this.#file = file;
+    }
+    return this.#day;
+  }
+
+  #moveAside(file: LogFile): void {
+    const now = Date.now();
+    const stamp = this.#options.daily ? stampIn(this.#dayOf(file, now), now) : now;
+    // A stamp that is not the clock's may lie before those that another process has used.
+    const latest = stamp === now ? 0 : (listArchives(this.#path).at(-1)?.time ?? 0);
+    const archive = freeArchive(this.#path, Math.max(stamp, this.#lastTime + 1, latest + 1));
     renameSync(this.#path, archive.path);
     this.#lastTime = archive.time;
     this.archiver.start();
