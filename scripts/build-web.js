@@ -38,6 +38,8 @@ export async function buildWeb() {
       // These are always bundled again. A file for each module lets a bundler drop those that are not used.
       output: { dir: `dist/${folder}`, preserveModules: true, preserveModulesRoot: "src" },
     });
-    writeFileSync(`dist/${folder}/package.json`, '{ "type": "module", "sideEffects": false }\n');
+    // `logvine/api` finds a copy by its root logger, which any import of `logvine` must therefore bring.
+    const sideEffects = ["./index.js", "./logger/logger.js"];
+    writeFileSync(`dist/${folder}/package.json`, `${JSON.stringify({ type: "module", sideEffects })}\n`);
   }
 }

@@ -1,6 +1,7 @@
 // Builds dist/esm and dist/cjs, each with its own declarations.
 import { execFileSync } from "node:child_process";
 import { cpSync, rmSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { rolldown } from "rolldown";
 import { buildCli } from "./build-cli.js";
@@ -14,22 +15,43 @@ execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...declaratio
 cpSync("dist/esm", "dist/cjs", { recursive: true });
 writeFileSync("dist/cjs/package.json", '{ "type": "commonjs" }\n');
 
-const bundle = await rolldown({
-  input: Object.fromEntries(entries.map(({ path }) => [path, `src/${path}.ts`])),
-  external: (id) => !id.startsWith(".") && !id.startsWith("src/") && !isAbsolute(id),
-  platform: "node",
-  preserveEntrySignatures: "strict",
-  transform: { target: "node20" },
-});
-for (const format of ["esm", "cjs"]) {
-  await bundle.write({
-    format,
-    dir: `dist/${format}`,
+/**
+ * An ESM bundle has neither `require` nor `__filename`, and esbuild leaves both in the CommonJS modules that it takes
+ * in. So these modules use them only where the runtime offers nothing else.
+ */
+const bundleableCommonJs = {
+  name: "bundleable-commonjs",
+  renderChunk: (code) =>
+    code
+      .replace(/require\("([\w:/]+)"\)/g, (call, id) =>
+        isBuiltin(id) ? `(globalThis.process?.getBuiltinModule?.("${id}") ?? ${call})` : call,
+      )
+      .replaceAll("__filename", '(typeof __filename === "string" ? __filename : process.argv[1])'),
+};
+
+async function buildEntries(own, output) {
+  const bundle = await rolldown({
+    input: Object.fromEntries(own.map(({ path }) => [path, `src/${path}.ts`])),
+    external: (id) => !id.startsWith(".") && !id.startsWith("src/") && !isAbsolute(id),
+    platform: "node",
+    preserveEntrySignatures: "strict",
+    transform: { target: "node20" },
+  });
+  await bundle.write({ ...output, format: "esm", dir: "dist/esm" });
+  await bundle.write({ ...output, format: "cjs", dir: "dist/cjs", plugins: [bundleableCommonJs] });
+}
+
+const isApi = ({ specifier }) => specifier === "logvine/api";
+await buildEntries(
+  entries.filter((entry) => !isApi(entry)),
+  {
     chunkFileNames: "chunks/[name].js",
     // Each file costs import time, so all that the main entry needs is one chunk.
     codeSplitting: { groups: [{ name: "logvine", test: /src[\\/]index\.ts$/ }] },
-  });
-}
+  },
+);
+// Built alone, so that it imports no chunk. The one file serves every runtime.
+await buildEntries(entries.filter(isApi), { minify: true });
 
 await buildWeb();
 await buildCli();

@@ -64,7 +64,7 @@ export function nextApp(parts: Record<string, string>, config: object) {
         );
         return own();
       }
-      return { url, records, visit };
+      return { url, output, records, visit };
     },
     async remove() {
       server?.child.kill();

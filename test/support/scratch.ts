@@ -13,8 +13,8 @@ export function scratchFolder(parent = tmpdir()) {
 }
 
 /** A folder of files inside the package, where "logvine" and the development dependencies resolve. */
-export function scratchProject(files: Record<string, string> = {}) {
-  const folder = scratchFolder(join(ROOT, ".scratch"));
+export function scratchProject(files: Record<string, string> = {}, parent = ROOT) {
+  const folder = scratchFolder(join(parent, ".scratch"));
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);

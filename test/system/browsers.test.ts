@@ -15,6 +15,7 @@ import { launchChromium } from "../support/browser.js";
 import { ROOT } from "../support/child.js";
 import { HARMLESS_TEXTS } from "../support/harmless.js";
 import { installPacked } from "../support/packed.js";
+import { scratchFolder } from "../support/scratch.js";
 import { serve } from "../support/server.js";
 
 const project = mkdtempSync(join(tmpdir(), "logvine-browsers-"));
@@ -25,6 +26,12 @@ const FILES = {
     Object.assign(globalThis, logvine, webhook, formats, { library, writeSample, log: logvine.Logger.for("app") });`,
   "library.cjs": 'module.exports = require("logvine").Logger.for("library");',
   "sample.js": readFileSync(join(ROOT, "test/fixtures/format-1.js"), "utf8"),
+  "early.js": `import { Logger, msg, privacy, withLogger } from "logvine/api";
+    const log = Logger.for("shared").with({ user: privacy.private("ann") });
+    const message = msg\`paid by \${privacy.secret("card")}\`;
+    globalThis.work = () => withLogger({ order: 7 }, () => log.warning(message));
+    globalThis.load = async () => { await import("./later.js"); };`,
+  "later.js": 'import "logvine";',
   "small.js": 'import { Logger } from "logvine"; Logger.for("app").info("hello");',
 };
 
@@ -33,6 +40,12 @@ function esbuild(options) {
   const { outputFiles, warnings, metafile } = buildSync({ ...common, platform: "browser", format: "esm", ...options });
   expect(warnings).toEqual([]);
   return { text: outputFiles[0].text, inputs: Object.keys(Object.values(metafile.outputs)[0].inputs) };
+}
+
+async function webpack(entry: string, output: object) {
+  const run = promisify(createRequire(join(ROOT, "test/system/browsers/"))("webpack"));
+  const { compilation } = await run({ mode: "production", context: project, entry, output });
+  expect([...compilation.errors, ...compilation.warnings]).toEqual([]);
 }
 
 const BUNDLERS = {
@@ -45,16 +58,22 @@ const BUNDLERS = {
     return output[0].code;
   },
   async webpack() {
-    const webpack = createRequire(join(ROOT, "test/system/browsers/"))("webpack");
-    const stats = await promisify(webpack)({
-      mode: "production",
-      context: project,
-      entry: "./main.js",
-      output: { path: project, filename: "webpack.js" },
-    });
-    expect([...stats.compilation.errors, ...stats.compilation.warnings]).toEqual([]);
+    await webpack("./main.js", { path: project, filename: "webpack.js" });
     return readFileSync(join(project, "webpack.js"), "utf8");
   },
+};
+
+/** Each builds `early.js` into `outdir`, as main.js and the chunks that it loads later. */
+const SPLITTERS = {
+  esbuild(outdir: string) {
+    const options = { bundle: true, minify: true, splitting: true, format: "esm" } as const;
+    buildSync({ absWorkingDir: project, entryPoints: { main: "early.js" }, outdir, ...options });
+  },
+  async vite(outDir: string) {
+    const rolldownOptions = { input: join(project, "early.js"), output: { entryFileNames: "main.js" } };
+    await vite({ root: project, logLevel: "silent", build: { outDir, rolldownOptions } });
+  },
+  webpack: (path: string) => webpack("./early.js", { path, filename: "main.js", publicPath: "/" }),
 };
 
 let browser: Browser;
@@ -69,14 +88,16 @@ afterAll(async () => {
 });
 
 /** Opens a page with the bundle's exports as globals. Its server takes records at /logs, and answers unless `stalls`. */
-async function open(bundle: string, stalls = false) {
+async function open(bundle: string | ((path: string) => string), stalls = false) {
+  const scriptAt = typeof bundle === "string" ? () => bundle : bundle;
   const posted: { message: string }[] = [];
   const url = await serve(async (request, response) => {
     if (request.url === "/logs") {
       posted.push(...(await json(request)));
       if (!stalls) response.end();
-    } else if (request.url === "/main.js") response.setHeader("content-type", "text/javascript").end(bundle);
-    else {
+    } else if (request.url.endsWith(".js")) {
+      response.setHeader("content-type", "text/javascript").end(scriptAt(request.url));
+    } else {
       response.setHeader("content-type", "text/html").setHeader("content-security-policy", "default-src 'self'");
       response.end(request.url === "/" ? '<script type="module" src="/main.js"></script>' : "");
     }
@@ -180,6 +201,22 @@ describe.each(Object.keys(BUNDLERS))("built by %s", (name) => {
     await expect.poll(() => posted).toMatchObject([masked]);
   });
 });
+
+test.each(Object.keys(SPLITTERS))(
+  "built by %s, a page starts with logvine/api and loads logvine later",
+  async (name) => {
+    const folder = scratchFolder();
+    await SPLITTERS[name](folder);
+    const sent: string[] = [];
+    const { page } = await open((path) => sent[sent.push(readFileSync(join(folder, path), "utf8")) - 1]);
+    const calls: string[] = [];
+    page.on("console", (call) => calls.push(call.text()));
+    await page.evaluate("work()");
+    expect(sent.join("").length).toBeLessThan(8000);
+    await page.evaluate("load().then(work)");
+    await expect.poll(() => calls).toEqual(["[shared] paid by <secret> {order: 7, user: <private>}"]);
+  },
+);
 
 describe("a webhook", () => {
   const numbers = (count: number) => Array.from({ length: count }, (_, index) => String(index));

@@ -101,6 +101,20 @@ describe.each([
     expect(records[1]).not.toHaveProperty(["http.route"]);
   });
 
+  test.runIf(flags)("each error is written once, masked, and none on standard error", async () => {
+    const paths = ["/orders/13", "/api/orders/13", "/late", "/wrapped", "/api/legacy", "/edge", "/api/orders/thrown"];
+    const before = site.records().length;
+    for (const path of [...paths, "/twice", "/printed"]) await site.visit(path, KEY);
+    await site.visit("/orders/42");
+    const errors = site
+      .records()
+      .slice(before)
+      .flatMap((one) => one.error?.message ?? []);
+    const others = ["over the edge", "no entry", "first", "second", "cannot reach db, password=<secret>"];
+    expect(errors.sort()).toEqual([...Array(5).fill(CORRUPT.message), ...others].sort());
+    expect(site.output.stderr).not.toMatch(/Error/);
+  });
+
   test("in a browser the shared module logs to the console, and server actions have a scope", async () => {
     const page = await browser.newPage();
     onTestFinished(() => page.close());

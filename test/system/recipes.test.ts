@@ -1,16 +1,15 @@
-/* Runs the files that docs/recipes.md shows. Each is a block whose first line is a comment with its name. */
+/* Runs the files that docs/recipes.md shows. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { expect, test } from "vitest";
-import { ROOT, start } from "../support/child.js";
+import { parseLines, ROOT, start } from "../support/child.js";
+import { FAILURE, filesIn, ORDERS, recipeApp } from "../support/recipes.js";
 import { scratchProject } from "../support/scratch.js";
 import { serve } from "../support/server.js";
 
 const page = readFileSync(join(ROOT, "docs/recipes.md"), "utf8");
-const FILES = Object.fromEntries(
-  [...page.matchAll(/^```[\w -]+\n\/\/ (\S+)\n(.*?)^```/gms)].map((match) => match.slice(1)),
-);
+const FILES = filesIn("docs/recipes.md");
 
 const TESTS = `const work = async (step) => { await new Promise((resolve) => setTimeout(resolve)); Logger.for("cart").debug("record of " + step); };
   test("adds", () => work("the good one"));
@@ -66,4 +65,70 @@ test.each([
   expect(status, output).toBe(0);
   expect(received).toMatchObject([{ url: path, headers: { ...headers, "content-type": "application/x-protobuf" } }]);
   expect(received[0].body).toMatch(/service\.name.*shop.*cart.*order placed.*password.*<secret>/s);
+});
+
+test("an MCP server keeps standard output for its protocol, and logs each call with its error", async () => {
+  const client = `import { Client } from "@modelcontextprotocol/sdk/client/index.js";
+    import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
+    const client = new Client({ name: "test", version: "1" });
+    client.onerror = (error) => console.log(JSON.stringify(error.message));
+    await client.connect(new StdioClientTransport({ command: process.execPath, args: ["mcp-server.mjs"] }));
+    for (const id of ["42", "13"]) console.log((await client.callTool({ name: "get_order", arguments: { id } })).isError ?? false);
+    await client.close();`;
+  const app = recipeApp({ ...FILES, "orders.js": `${ORDERS} console.log("a banner");`, "client.js": client });
+  const { stdout, stderr } = await app.run(["client.js"]).done;
+  expect(parseLines(stdout), stderr).toEqual([false, true]);
+  expect(parseLines(stderr).filter((one) => !one.message.endsWith("started"))).toMatchObject([
+    { message: "a banner" },
+    { message: "loading", "jsonrpc.request.id": 1 },
+    { "interval.name": "get_order", outcome: "ok" },
+    { message: "loading", "jsonrpc.request.id": 2 },
+    { "interval.name": "get_order", outcome: "error", error: FAILURE },
+  ]);
+});
+
+/** Serves two requests under a tracer that reports to a receiver on loopback. Returns their records, and what it sent. */
+async function traced(preload: string, settings: (origin: string) => object, inHandler = "") {
+  const received: Buffer[] = [];
+  const origin = await serve(async (request, response) => {
+    received.push(await buffer(request));
+    response.end("{}");
+  });
+  const main = `import { createServer } from "node:http"; import { logRequests } from "logvine/http";
+    import { loadOrder } from "./orders.js";
+    logRequests();
+    createServer(async (request, response) => { await loadOrder("42"); ${inHandler}; response.end(); })
+      .listen(process.env.PORT, process.env.HOST);`;
+  const app = recipeApp({ ...FILES, "orders.js": ORDERS, "main.js": main });
+  const site = await app.serve(["--import", preload, "main.js"], settings(origin));
+  const requests = [await site.visit("/a"), await site.visit("/b")];
+  for (const [first, completion] of requests) {
+    expect([first.trace_id, completion.trace_id]).toEqual([expect.stringMatching(/^[0-9a-f]{32}$/), first.trace_id]);
+  }
+  expect(requests[0][0].trace_id).not.toBe(requests[1][0].trace_id);
+  return { records: requests.flat(), sent: () => Buffer.concat(received) };
+}
+
+test.each([undefined, "1"])("records have the ids that Sentry sends, at the sample rate %s", async (rate) => {
+  const { records, sent } = await traced(
+    "./sentry.mjs",
+    (origin) => ({ SENTRY_DSN: `${origin.replace("//", "//dummy@")}/1`, SENTRY_TRACES_SAMPLE_RATE: rate }),
+    '(await import("@sentry/node")).captureMessage(request.url)',
+  );
+  for (const { trace_id, span_id } of records) {
+    await expect.poll(() => String(sent()), { timeout: 20_000 }).toContain(`"trace_id":"${trace_id}"`);
+    if (rate) await expect.poll(() => String(sent()), { timeout: 20_000 }).toContain(`"span_id":"${span_id}"`);
+  }
+});
+
+test("records have the ids that dd-trace sends", async () => {
+  const off = ["INSTRUMENTATION_TELEMETRY", "REMOTE_CONFIGURATION", "CRASHTRACKING"];
+  const { records, sent } = await traced("./datadog.mjs", (origin) => ({
+    ...Object.fromEntries(off.map((name) => [`DD_${name}_ENABLED`, "false"])),
+    DD_TRACE_AGENT_URL: origin,
+  }));
+  // Its MessagePack holds a span's id, and the lower half of the trace's, as eight bytes each.
+  for (const id of records.flatMap(({ trace_id, span_id }) => [trace_id.slice(16), span_id])) {
+    await expect.poll(() => sent().toString("hex"), { timeout: 20_000 }).toContain(id);
+  }
 });
