@@ -1,6 +1,5 @@
 import { annotate, Logger } from "logvine";
 import { logRequests } from "logvine/http";
-import { captureConsole } from "logvine/interop";
 
 // Set on an error, because that of edge code comes here from another copy of this module.
 const LOGGED = Symbol.for("app.logged");
@@ -8,20 +7,27 @@ const failed = new WeakSet<object>();
 
 export function register() {
   logRequests({ skip: [/^\/_next\//] });
-  if (process.env.NODE_ENV !== "production") return;
-  captureConsole();
-  const write = console.error;
-  // Next.js prints an error just before or just after it calls onRequestError.
-  console.error = (...args) => {
-    const writeUnlessLogged = () => args.some((one) => one?.[LOGGED]) || write(...args);
-    if (Logger.current.get("request.id") === undefined) writeUnlessLogged();
-    else setTimeout(writeUnlessLogged);
-  };
+  if (process.env.NODE_ENV === "production") takeErrorsFromConsole();
 }
 
 export function onRequestError(error: unknown, { headers }: { headers: Record<string, unknown> }) {
-  Reflect.defineProperty(Object(error), LOGGED, { value: true });
-  const isOnRecord = !failed.has(headers) && annotate({ error });
+  if (Object(error)[LOGGED] === headers) return;
+  Reflect.defineProperty(Object(error), LOGGED, { value: headers, configurable: true });
+  // The completion record takes the first error, unless it is written already.
+  if (!failed.has(headers) && annotate({})) annotate({ error });
+  else Logger.current.error("request failed", { error, "request.id": headers["x-request-id"] });
   failed.add(headers);
-  if (!isOnRecord) Logger.current.error("request failed", { error, "request.id": headers["x-request-id"] });
+}
+
+function takeErrorsFromConsole() {
+  const print = console.error;
+  console.error = (...args) => {
+    const error = args.find((one) => one?.stack);
+    if (!error) return print(...args);
+    const fields = { args: args.filter((one) => one !== error) };
+    const write = () => error[LOGGED] || Logger.for("console").error(error, fields);
+    // Next.js may print an error just before it calls onRequestError.
+    if (Logger.current.get("request.id")) setTimeout(write);
+    else write();
+  };
 }

@@ -88,9 +88,9 @@ test("Astro", async () => {
   expect(await site.visit("/orders/13")).toMatchObject(failed("/orders/[id]"));
   expect(await site.visit("/api/13")).toMatchObject(failed("/api/[id]"));
   const late = { source: "astro", level: "error", message: expect.stringContaining(FAILURE.message) };
-  expect(await site.visit("/late")).toMatchObject([loading, late, { "http.route": "/late" }]);
+  expect(await site.visit("/late")).toMatchObject([loading, late, { "http.route": "/late", error: FAILURE }]);
   await expectNotFound(site);
-  expectErrors(site, 3);
+  expectErrors(site, 4);
 });
 
 test("tRPC", async () => {

@@ -89,7 +89,7 @@ describe.each([
   });
 
   test("edge middleware that throws has its error logged, and a wrapped one adds no completion", async () => {
-    expect(await site.visit("/api/orders/thrown")).toMatchObject([
+    expect((await site.visit("/api/orders/thrown")).slice(0, 2)).toMatchObject([
       { message: "request failed", error: { type: "RangeError", message: "no entry" } },
       { outcome: "error", "http.response.status_code": 500 },
     ]);
@@ -109,7 +109,10 @@ describe.each([
     const errors = site
       .records()
       .slice(before)
-      .flatMap((one) => one.error?.message ?? []);
+      .filter((one) => one["interval.name"] === undefined)
+      .flatMap((one) => one.error?.message ?? [])
+      // After edge middleware has thrown, Next.js renders its error page twice, and fails at that.
+      .filter((message) => !message.startsWith("Cannot append headers"));
     const others = ["over the edge", "no entry", "first", "second", "cannot reach db, password=<secret>"];
     expect(errors.sort()).toEqual([...Array(5).fill(CORRUPT.message), ...others].sort());
     expect(site.output.stderr).not.toMatch(/Error/);
@@ -170,7 +173,9 @@ describe("with Cache Components, a proxy and a tracer", () => {
   test("the proxy has the request's scope, and wrapped, it records its error", async () => {
     const inProxy = { message: "in the proxy", "http.request.method": "GET" };
     expect(await site.visit("/")).toMatchObject([inProxy, ended("ok", 200, "/")]);
-    expect(await site.visit("/closed")).toMatchObject([inProxy, { error: { message: "closed" } }]);
+    const records = (await site.visit("/closed")).filter((one) => one.source !== "console");
+    expect(records).toMatchObject([inProxy, { error: { message: "closed" } }]);
+    await expect.poll(site.records).toContainEqual(expect.objectContaining({ source: "console", message: "closed" }));
   });
 
   test.each(["/", "/unproxied"])("the completion record of %s has the span that Next.js started", async (path) => {
