@@ -13,13 +13,18 @@ const tool = (path: string) => join(ROOT, "test/system/runtimes/node_modules", p
 const webTool = createRequire(join(ROOT, "test/system/browsers/")).resolve;
 const project = mkdtempSync(join(tmpdir(), "logvine-runtimes-"));
 
-const IMPORTS = `import * as logvine from "logvine"; import * as testing from "logvine/testing";
+const IMPORTS = `import early from "./early.mjs"; import * as logvine from "logvine"; import * as testing from "logvine/testing";
   import * as http from "logvine/http"; import behaviour from "./behaviour.cjs";
-  const run = (options) => behaviour({ logvine, testing, http }, options);`;
-const REQUIRES = `const run = () => require("./behaviour.cjs")(
-  { logvine: require("logvine"), testing: require("logvine/testing"), http: require("logvine/http") });`;
+  const run = (options) => behaviour({ logvine, testing, http }, options).then(early);`;
+// Makes its logger before logvine is loaded, and returns a function that logs after an await.
+const EARLY = `(({ Logger, privacy, withLogger }, log = Logger.for("early"), user = privacy.private(1)) => () =>
+  withLogger({ user }, async () => { await null; log.info("api"); }))`;
+const FROM_API = { message: "api", source: "early", user: "<private>" };
+const REQUIRES = `const early = ${EARLY}(require("logvine/api")); const run = () => require("./behaviour.cjs")(
+  { logvine: require("logvine"), testing: require("logvine/testing"), http: require("logvine/http") }).then(early);`;
 
 const FILES = {
+  "early.mjs": `import * as api from "logvine/api"; export default ${EARLY}(api);`,
   "main.mjs": `${IMPORTS} run();`,
   "main.cjs": `${REQUIRES} run();`,
   "thread.cjs": 'new (require("node:worker_threads").Worker)("./main.mjs");',
@@ -55,6 +60,7 @@ async function expectBehaviour(command: string, ...args: string[]) {
   expect((await run(command, ...args)).match(/{"time".*}/g)?.map((line) => JSON.parse(line))).toMatchObject([
     { level: "info", message: "default handler", id: "é" },
     { message: "buffered handler" },
+    FROM_API,
   ]);
 }
 
@@ -133,6 +139,7 @@ test("Vercel's edge sandbox passes, with no module of Node.js, and writes JSON l
   expect(lines.map((line) => JSON.parse(line))).toMatchObject([
     { level: "INFO", message: "default handler", id: "é" },
     { message: "buffered handler" },
+    FROM_API,
   ]);
 });
 
