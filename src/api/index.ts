@@ -43,6 +43,7 @@ export const Logger: Loggers = {
 
 /** As that of `logvine`. Until some copy of it is loaded, this opens no scope and only calls `run`. */
 export function withLogger<T>(scope: Metadata | Logger, run: (logger: Logger) => T): T {
+  if (typeof run !== "function") throw new TypeError("logvine: the second argument of withLogger() must be a function");
   const outer = Logger.current;
   const logger = isLogger(scope) ? scope : outer.with(scope);
   if (outer === earlyRoot) return run(logger);

@@ -55,6 +55,10 @@ test("once logvine is loaded, a mark shows itself as that of logvine does", () =
   expect(JSON.stringify(marks(api))).toBe(JSON.stringify(marks(full)));
 });
 
+test("withLogger refuses what is not a function, by name", () => {
+  expect(() => api.withLogger({})).toThrow("the second argument of withLogger() must be a function");
+});
+
 test("a framework's next gets no logger from withLogger", async () => {
   const { result } = await runBeforeLoad(`
     const [{ default: express }, { requestLogger }] = await Promise.all([import("express"), import("logvine/express")]);
