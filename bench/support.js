@@ -1,4 +1,5 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, fork } from "node:child_process";
+import { once } from "node:events";
 import { closeSync, mkdtempSync, openSync, readSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -16,6 +17,16 @@ export function runScript(url, args, nodeOptions = []) {
     stdio: ["ignore", "pipe", "inherit"],
   });
   return JSON.parse(output);
+}
+
+/** Forks a script that answers each message with one. */
+export function startChild(url, args, execPath = process.execPath, execArgv = []) {
+  const child = fork(url, args.map(String), { execPath, execArgv });
+  const failure = once(child, "exit").then(([status]) =>
+    status ? Promise.reject(new Error(`${url} failed`)) : new Promise(() => {}),
+  );
+  const answer = async () => (await Promise.race([once(child, "message"), failure]))[0];
+  return { child, answer, ask: (message) => child.send(message) && answer() };
 }
 
 export async function inScratchFolder(run) {

@@ -3,7 +3,8 @@ import { createRequire } from "node:module";
 
 const [name, style] = process.argv.slice(2);
 const require = createRequire(import.meta.url);
-const specifier = name !== "logvine" ? name : `../../dist/${style === "import" ? "esm" : "cjs"}/index.js`;
+const own = { logvine: "index.js", "logvine/api": "api/index.js" }[name];
+const specifier = own === undefined ? name : `../../dist/${style === "import" ? "esm" : "cjs"}/${own}`;
 
 const start = performance.now();
 if (style === "import") await import(specifier);

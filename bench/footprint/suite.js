@@ -4,7 +4,13 @@ import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { against, countLines, inScratchFolder, mebibytes, median, runScript, table, whole } from "../support.js";
 
-const LOADED = { logvine: "logvine", pino: "pino", winston: "winston", LogTape: "@logtape/logtape" };
+const LOADED = {
+  logvine: "logvine",
+  "`logvine/api`": "logvine/api",
+  pino: "pino",
+  winston: "winston",
+  LogTape: "@logtape/logtape",
+};
 
 function importTime(style, rounds) {
   const names = Object.values(LOADED);
@@ -12,7 +18,7 @@ function importTime(style, rounds) {
     names.map((name) => runScript(new URL("import-time.js", import.meta.url), [name, style])),
   );
   const cells = names.map((_, index) => `${median(times.map((round) => round[index])).toFixed(1)} ms`);
-  return [`\`${style}\``, ...cells, against(median(times.map(([logvine, pino]) => pino / logvine)))];
+  return [`\`${style}\``, ...cells, against(median(times.map(([logvine, , pino]) => pino / logvine)))];
 }
 
 function memory(lines, keys) {
@@ -32,6 +38,7 @@ const BUNDLES = [
     "browser",
     'export { configure, Logger } from "logvine"; export { webhookHandler } from "logvine/webhook";',
   ],
+  ["a library or a page: all of `logvine/api`", "browser", 'export * from "logvine/api";'],
   ["a browser, the same call with pino", "browser", 'import pino from "pino"; pino().info("a");'],
   [
     "a browser, the same call with LogTape",
@@ -47,15 +54,14 @@ function bundleSize([title, platform, contents]) {
   return [title, `${(gzipSync(output.contents, { level: 9 }).length / 1000).toFixed(1)} KB`];
 }
 
-export async function run({ rounds }) {
+export async function run({ rounds, publish }) {
   const loading = ["import", "require"].map((style) => importTime(style, rounds));
+  const sizes = table(["bundle", "minified by esbuild and gzipped"], BUNDLES.map(bundleSize));
+  const published = `${table(["loading", ...Object.keys(LOADED), "against pino"], loading)}\n\n${sizes}`;
+  if (publish) return published;
   const held = [];
   for (const keys of ["same", "distinct"]) {
     for (const lines of keys === "same" ? [1e6, 1e7] : [1e6, 3e6]) held.push(await memory(lines, keys));
   }
-  return [
-    table(["loading", ...Object.keys(LOADED), "against pino"], loading),
-    table(["memory (one run each)", "heap after collection", "peak resident"], held),
-    table(["bundle", "minified by esbuild and gzipped"], BUNDLES.map(bundleSize)),
-  ].join("\n\n");
+  return [published, table(["memory (one run each)", "heap after collection", "peak resident"], held)];
 }

@@ -1,18 +1,35 @@
-// node server.js <express|fastify> <none|logvine|pino|tail> <file>, as a forked child.
+// node server.js <express|fastify> <none|logvine|tail|watched|pino|pino-hand|floor> <file>, as a forked child.
 // Each request logs one line from a function that is given no logger, and one completion record.
 import { AsyncLocalStorage } from "node:async_hooks";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
+import { openSync, writeSync } from "node:fs";
 import { createServer } from "node:http";
+import { pathToFileURL } from "node:url";
 
 const [framework, logger, path] = process.argv.slice(2);
-const built = (name) => import(`../../dist/esm/${name}.js`);
+const build =
+  logger === "released" ? pathToFileURL(`${process.env.BENCH_BESIDE}/`) : new URL("../../", import.meta.url);
+const built = (name) => import(new URL(`dist/esm/${name}.js`, build));
+const idOf = (request) => request.headers["x-request-id"] ?? randomUUID();
+const scopeOf = (request, id) => ({
+  "request.id": id,
+  "http.request.method": request.method,
+  "url.path": request.url.split("?")[0],
+});
+const endOf = (status, route, duration) => ({
+  "http.response.status_code": status,
+  "http.route": route,
+  duration_ms: duration,
+  outcome: "ok",
+});
 
 async function withLogvine() {
   const { configure, flush, Logger } = await built("index");
   const { fileHandler } = await built("handlers/file/index");
   const { requestLogger } = await built(`integrations/${framework}/index`);
   configure({ handler: fileHandler({ path, buffered: true }) });
+  if (logger === "watched") (await built("integrations/process/index")).watchWork();
   const middleware = requestLogger({ tailSampling: logger === "tail" });
   function work(order) {
     if (logger === "tail") for (const step of [1, 2, 3]) Logger.current.debug("held", { step });
@@ -28,18 +45,6 @@ async function withPino() {
   const destination = pino.destination({ dest: path, sync: true, minLength: 4096 });
   const root = pino({ base: null }, destination);
   const storage = new AsyncLocalStorage();
-  const idOf = (request) => request.headers["x-request-id"] ?? randomUUID();
-  const scopeOf = (request, id) => ({
-    "request.id": id,
-    "http.request.method": request.method,
-    "url.path": request.url.split("?")[0],
-  });
-  const endOf = (status, route, duration) => ({
-    "http.response.status_code": status,
-    "http.route": route,
-    duration_ms: duration,
-    outcome: "ok",
-  });
 
   function onExpress(app) {
     const middleware = pinoHttp({
@@ -82,7 +87,76 @@ async function withPino() {
   };
 }
 
-const logging = logger === "none" ? {} : logger === "pino" ? await withPino() : await withLogvine();
+/** Text that is written once a turn of the event loop. */
+function turnBuffer() {
+  const descriptor = openSync(path, "a");
+  let text = "";
+  function flush() {
+    if (text !== "") writeSync(descriptor, text);
+    text = "";
+  }
+  function write(line) {
+    if (text === "") setImmediate(flush);
+    text += line;
+  }
+  return { write, flush };
+}
+
+/** The least that a request needs: a store, an id, its header, and a listener for its end. `open` returns the store. */
+function byHand(open, end) {
+  const storage = new AsyncLocalStorage();
+  function arrive(request, response, setId, routeOf, next) {
+    const [id, start] = [idOf(request), performance.now()];
+    const store = open(request, id);
+    setId(id);
+    response.on("finish", () => end(store, response.statusCode, routeOf(), performance.now() - start));
+    storage.run(store, next);
+  }
+  const onExpress = (request, response, next) =>
+    arrive(
+      request,
+      response,
+      (id) => response.setHeader("x-request-id", id),
+      () => request.route.path,
+      next,
+    );
+  const onFastify = (request, reply, next) =>
+    arrive(
+      request.raw,
+      reply.raw,
+      (id) => reply.header("x-request-id", id),
+      () => request.routeOptions.url,
+      next,
+    );
+  return {
+    storage,
+    install: (app) => (framework === "express" ? app.use(onExpress) : app.addHook("onRequest", onFastify)),
+  };
+}
+
+async function withPinoByHand() {
+  const { default: pino } = await import("pino");
+  const output = turnBuffer();
+  const root = pino({ base: null }, output);
+  const { storage, install } = byHand(
+    (request, id) => root.child(scopeOf(request, id)),
+    (log, ...end) => log.info(endOf(...end), "request completed"),
+  );
+  return { install, flush: output.flush, work: (order) => storage.getStore().info({ order }, "order loaded") };
+}
+
+function withFloor() {
+  const { write, flush } = turnBuffer();
+  const [first, last] = [190, 290].map((bytes) => `${"x".repeat(bytes)}\n`);
+  const { storage, install } = byHand(
+    (_, id) => id,
+    () => write(last),
+  );
+  return { install, flush, work: () => storage.getStore() && write(first) };
+}
+
+const SET_UPS = { none: () => ({}), pino: withPino, "pino-hand": withPinoByHand, floor: withFloor };
+const logging = await (SET_UPS[logger] ?? withLogvine)();
 let served = 0;
 
 async function loadOrder(id) {
@@ -106,5 +180,6 @@ process.on("disconnect", () => process.exit());
 process.on("message", async () => {
   await logging.flush?.();
   globalThis.gc?.();
-  process.send({ served, heap: process.memoryUsage().heapUsed });
+  const { user, system } = process.cpuUsage();
+  process.send({ served, microseconds: user + system, ...process.memoryUsage() });
 });

@@ -1,8 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { against, countLines, inScratchFolder, mebibytes, median, runScript, table, whole } from "../support.js";
+import { against, countLines, inScratchFolder, mebibytes, median, startChild, table, whole } from "../support.js";
 import { scenarios } from "./scenarios.js";
 
+const WARM_UP_MS = 600;
+const TURN_MS = 120;
 const WORKER = new URL("worker.js", import.meta.url);
 
 // `queued` loggers have no unbuffered mode.
@@ -16,66 +18,96 @@ const LOGGERS = {
   floor: { title: "floor" },
   released: { title: "the other commit" },
 };
+const PUBLISHED = ["logvine", "pino", "pino-string"];
 const USUAL = Object.keys(LOGGERS).filter((name) => name !== "released");
 
-function runOnce(name, scenarioName, lineBytes) {
-  return inScratchFolder((folder) => {
-    const result = runScript(WORKER, [name, scenarioName, join(folder, "out.log"), lineBytes]);
-    const files = readdirSync(folder).map((file) => join(folder, file));
-    const lines = files.reduce((sum, file) => sum + countLines(file), 0);
-    if (lines !== result.lines) throw new Error(`${name}, ${scenarioName}: ${lines} lines, not ${result.lines}`);
-    return { ...result, bytes: lines && files.reduce((sum, file) => sum + statSync(file).size, 0) / lines };
+/** Starts a process for each logger, and gives `use` their names with a function that takes one turn. */
+function withWorkers(scenarioName, [name, ...others], node, use, started = []) {
+  if (name === undefined) return use(started);
+  return inScratchFolder(async (folder) => {
+    const files = () => readdirSync(folder).map((file) => join(folder, file));
+    const size = () => files().reduce((sum, file) => sum + statSync(file).size, 0);
+    const linesWritten = () => files().reduce((sum, file) => sum + countLines(file), 0);
+    const { ask, answer } = startChild(
+      WORKER,
+      [name, scenarioName, join(folder, "out.log"), started[0]?.bytes || 100],
+      node,
+    );
+    await answer();
+    await ask(WARM_UP_MS);
+    const worker = { name, ask, turns: [], bytes: Math.round(size() / linesWritten()) };
+    const result = await withWorkers(scenarioName, others, node, use, [...started, worker]);
+    const { lines, peak } = await ask(0);
+    if (linesWritten() !== lines) throw new Error(`${name}, ${scenarioName}: ${linesWritten()} lines, not ${lines}`);
+    return { ...result, [name]: { ...result[name], bytes: lines && size() / lines, peak } };
   });
 }
 
-/** Rounds take turns between the loggers, so that a slow spell of the machine falls on all of them. `lead` is how much faster the first logger is. */
-export async function runScenario(scenarioName, names, rounds) {
+/** The loggers take turns, so that a slow spell of the machine falls on all. `lead` is how much faster the first is. */
+export function runScenario(scenarioName, names, rounds, node) {
   const { unbuffered, loggers } = scenarios[scenarioName];
   const able = names.filter((name) => (loggers?.includes(name) ?? true) && !(unbuffered && LOGGERS[name]?.queued));
-  const runs = Object.fromEntries(able.map((name) => [name, []]));
-  for (let round = 0; round < rounds; round++) {
-    for (const name of able) {
-      runs[name].push(await runOnce(name, scenarioName, Math.round(runs.logvine?.[0]?.bytes || 100)));
+  return withWorkers(scenarioName, able, node, async (workers) => {
+    for (let round = 0; round < rounds; round++) {
+      for (const { ask, turns } of workers) turns.push((await ask(TURN_MS)).nanoseconds);
     }
-  }
-  const medians = (results) =>
-    Object.fromEntries(["nanoseconds", "bytes", "peak"].map((key) => [key, median(results.map((one) => one[key]))]));
-  const lead = (results) => median(results.map((one, round) => one.nanoseconds / runs[able[0]][round].nanoseconds));
-  return Object.fromEntries(able.map((name) => [name, { ...medians(runs[name]), lead: lead(runs[name]) }]));
+    const lead = (turns) => median(turns.map((time, round) => time / workers[0].turns[round]));
+    return Object.fromEntries(
+      workers.map(({ name, turns }) => [name, { nanoseconds: median(turns), lead: lead(turns) }]),
+    );
+  });
 }
 
-function summary(leads) {
-  const mean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead), 0) / leads.length);
-  return `${against(Math.min(...leads))} to ${against(Math.max(...leads))}, geometric mean ${against(mean)}`;
-}
+const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+const time = ({ nanoseconds }) => (nanoseconds < 50 ? nanoseconds.toFixed(1) : whole(nanoseconds));
 
-export async function run({ rounds, only = Object.keys(scenarios), loggers = USUAL }) {
+export const comparesRuntimes = true;
+
+export async function run({
+  rounds,
+  nodes,
+  publish,
+  only = Object.keys(scenarios),
+  loggers = publish ? PUBLISHED : USUAL,
+}) {
   const rows = [];
   for (const name of only) {
     console.error(`${scenarios[name].title}…`);
-    rows.push({ ...scenarios[name], results: await runScenario(name, loggers, rounds) });
+    const byNode = [];
+    for (const { path } of nodes) byNode.push(await runScenario(name, loggers, rounds, path));
+    rows.push({ ...scenarios[name], byNode });
   }
   const rivals = ["released", "pino", "pino-string"].filter((name) => loggers.includes(name));
-  const titles = (names, prefix = "") => names.map((name) => prefix + LOGGERS[name].title);
-  const cells = (results, names, describe) => names.map((name) => (results[name] ? describe(results[name]) : "–"));
-  const speed = rows.map(({ title, results }) => [
-    title,
-    ...cells(results, loggers, ({ nanoseconds }) => (nanoseconds < 50 ? nanoseconds.toFixed(1) : whole(nanoseconds))),
-    ...cells(results, rivals, ({ lead }) => against(lead)),
-  ]);
-  const size = rows.map(({ title, results }) => [
-    title,
-    ...cells(results, loggers, ({ bytes, peak }) => `${whole(bytes)} B, ${mebibytes(peak)}`),
-  ]);
-  const groups = [
-    ["every row that writes a line", rows.filter(({ lines }) => lines !== 0)],
-    ["real text", rows.filter(({ real }) => real)],
+  const columns = rivals.flatMap((name) => nodes.map(({ major }, index) => ({ name, major, index })));
+  const leads = ({ byNode }) => columns.map(({ name, index }) => byNode[index][name].lead);
+  const means = [
+    ["**every row that writes a line**", rows.filter(({ lines }) => lines !== 0)],
+    ["**the rows of real text**", rows.filter(({ real }) => real)],
   ]
     .filter(([, group]) => group.length > 0)
-    .map(([title, group]) => [title, ...rivals.map((name) => summary(group.map(({ results }) => results[name].lead)))]);
+    .map(([title, group]) => [
+      title,
+      "",
+      ...columns.map((_, at) => against(geometricMean(group.map((row) => leads(row)[at])))),
+    ]);
+  const ofEach = (heading, describe) =>
+    table(
+      [heading, ...loggers.map((name) => LOGGERS[name].title)],
+      rows.map(({ title, byNode: [results] }) => [
+        title,
+        ...loggers.map((name) => (results[name] ? describe(results[name]) : "–")),
+      ]),
+    );
   return [
-    table(["nanoseconds a line", ...titles(loggers), ...titles(rivals, "against ")], speed),
-    table(["logvine's lead", ...titles(rivals, "against ")], groups),
-    table(["bytes a line, peak memory", ...titles(loggers)], size),
-  ].join("\n\n");
+    table(
+      [
+        "",
+        `ns a line, ${nodes[0].major}`,
+        ...columns.map(({ name, major }) => `against ${LOGGERS[name].title}, ${major}`),
+      ],
+      [...rows.map((row) => [row.title, time(row.byNode[0][loggers[0]]), ...leads(row).map(against)]), ...means],
+    ),
+    ofEach("nanoseconds a line", time),
+    ofEach("bytes a line, peak memory", ({ bytes, peak }) => `${whole(bytes)} B, ${mebibytes(peak)}`),
+  ];
 }

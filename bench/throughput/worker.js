@@ -1,4 +1,6 @@
-// One logger, one scenario, one process: node worker.js <logger> <scenario> <file> [bytes a line, for the floor]
+// One logger and one scenario, as a forked child: worker.js <logger> <scenario> <file> [bytes a line, for the floor]
+// Each message is a number of milliseconds to log for, and 0 ends it.
+import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { scenarios } from "./scenarios.js";
 
@@ -6,9 +8,6 @@ const [name, scenarioName, path, lineBytes = 100] = process.argv.slice(2);
 const scenario = scenarios[scenarioName];
 const { open } = await import(`./loggers/${name}.js`);
 const log = await open({ ...scenario, path, lineBytes: Number(lineBytes) });
-
-const WARM_UP_MS = 400;
-const MEASURED_MS = 400;
 
 const { step } = scenario;
 // Between bursts the event loop turns, so that an asynchronous sink has to write and not just queue.
@@ -34,16 +33,22 @@ async function repeat(milliseconds) {
   return done;
 }
 
-async function measure() {
+async function takeTurns() {
   // The first call may load the scenario's texts.
   await repeat(1);
-  await repeat(WARM_UP_MS);
-  await log.flush?.();
-  const start = performance.now();
-  const steps = await repeat(MEASURED_MS);
+  process.send({});
+  for (
+    let [milliseconds] = await once(process, "message");
+    milliseconds > 0;
+    [milliseconds] = await once(process, "message")
+  ) {
+    const start = performance.now();
+    const steps = await repeat(milliseconds);
+    await log.flush?.();
+    process.send({ nanoseconds: ((performance.now() - start) * 1e6) / steps / (scenario.lines || 1) });
+  }
   await log.close();
-  const nanoseconds = ((performance.now() - start) * 1e6) / steps / (scenario.lines || 1);
-  return { nanoseconds, lines: next * (scenario.lines ?? 1), peak: process.resourceUsage().maxRSS * 1024 };
+  return { lines: next * (scenario.lines ?? 1), peak: process.resourceUsage().maxRSS * 1024 };
 }
 
 async function inSpan(run) {
@@ -55,5 +60,5 @@ async function inSpan(run) {
   return trace.getTracer("bench").startActiveSpan("work", run);
 }
 
-const inScope = () => log.scope({ tenant: "acme", "user.id": 48213, region: "eu-west-1" }, measure);
-console.log(JSON.stringify(await (scenario.traced ? inSpan(inScope) : inScope())));
+const inScope = () => log.scope({ tenant: "acme", "user.id": 48213, region: "eu-west-1" }, takeTurns);
+process.send(await (scenario.traced ? inSpan(inScope) : inScope()), () => process.exit());

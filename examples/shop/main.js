@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { configure, jsonFormat, multiplex, prettyFormat, shutdown, streamHandler } from "logvine";
 import { memoryHandler } from "logvine/testing";
+import { showOpenWork } from "./open-work.js";
 import { server } from "./server.js";
 import { exporter } from "./tracing.js";
 
@@ -30,4 +31,6 @@ for (const { name, traceId, spanId } of spans.sort((left, right) => left.traceId
 }
 
 console.log(`\nOne of the records, as a pipe or a file gets it:\n\n${jsonFormat()(memory.events[0])}`);
+console.log("\nA request that hangs, and one that blocks the event loop:\n");
+await showOpenWork();
 await shutdown();

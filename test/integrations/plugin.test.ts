@@ -92,6 +92,7 @@ test.each([
   `${IMPORT} withLogger({}, async (log) => log.log("debug", X))`,
   `${IMPORT} const { current } = Logger; @sealed class A { f(@inject() a) { current.debug(X) } }`,
   'import { Logger as L } from "logvine"; L.for("a").debug(...X)',
+  'import { Logger } from "logvine/api"; Logger.for("a").debug(X)',
   'import * as all from "logvine"; all.Logger.current.debug(X)',
   'const { Logger } = require("logvine"); Logger.current.debug(X)',
 ])("a provable call is removed from: %s", (code) => {

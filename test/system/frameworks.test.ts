@@ -36,6 +36,29 @@ describe.each(["oldest", "newest"] as const)("the %s", (age) => {
     expectBothRequests(records);
     expect(records).toContainEqual(expect.objectContaining({ source: "NestApplication" }));
   });
+
+  test("Nest's messages and events have a scope and one record, and a 5xx has its exception", async () => {
+    const records = parseLines(await run(age, "nest-messages", "")).filter(
+      (one) => !one.source || one.level !== "info",
+    );
+    const message = (name: string, error?: object) => [
+      { message: "working", "messaging.destination.name": name, open: [name] },
+      { message: "message completed", outcome: error ? "error" : "ok", ...(error && { level: "error", error }) },
+    ];
+    const noStock = { message: "no stock" };
+    expect(records).toMatchObject([
+      { "http.response.status_code": 503, error: { message: "try later" } },
+      { "http.response.status_code": 404, outcome: "ok" },
+      ...message('{"cmd":"price"}'),
+      ...message('{"cmd":"price"}', noStock),
+      ...message("order.paid"),
+      { "http.response.status_code": 101 },
+      ...message("say"),
+      ...message("say", noStock),
+      { answers: ["good", "good"] },
+    ]);
+    expect(records.at(-2)).not.toHaveProperty(["url.path"]);
+  });
 });
 
 test("the first Fastify 5 gives a scope, a route and an error", async () => {

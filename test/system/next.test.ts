@@ -184,6 +184,27 @@ describe("with Cache Components, a proxy and a tracer", () => {
   });
 });
 
+test("wrapping a route changes neither what is static nor what it answers", { timeout: BUILD_MS }, async () => {
+  const results = [];
+  for (const parts of [{ "test/fixtures/next/static/app/bare.js": "app/wrap.js" }, {}]) {
+    const app = nextApp({ "test/fixtures/next/static": ".", ...parts }, UNCHECKED);
+    onTestFinished(app.remove);
+    const printed = await app.build();
+    const { url, output } = await app.serve("start");
+    const answer = async (path: string) => {
+      const response = await fetch(url + path);
+      return [await response.text(), response.headers.get("x-nextjs-cache")];
+    };
+    const answers = await Promise.all(["/prices", "/forced", "/strict", "/personal"].map(answer));
+    const [first] = await answer("/fresh");
+    // A route that reads its request while it is made again fails at that.
+    await expect.poll(async () => (await answer("/fresh"))[0], { timeout: 20_000 }).not.toBe(first);
+    results.push({ routes: printed.match(/[○ƒ] \/\w+/g), records: recordsIn(printed), answers, stderr: output.stderr });
+  }
+  expect(results[1]).toEqual(results[0]);
+  expect(results[0].routes).toEqual(expect.arrayContaining(["○ /prices", "○ /forced", "○ /strict", "ƒ /personal"]));
+});
+
 test.each(["instrumentation.ts", "middleware.ts"])("the manual shows the example's %s", (name) => {
   const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
   expect(read("docs/nextjs.md")).toContain(read(`examples/next/${name}`));

@@ -13,8 +13,12 @@ interface NextRequest extends IncomingMessage {
   [META]?: { match?: { definition?: { pathname?: string } }; invokeOutput?: string };
 }
 
+/** The notes of the requests on which they are watched. Reading them here is no sign that the span has started. */
+const notes = new WeakMap<NextRequest, NextRequest[typeof META]>();
+
 /** An error page takes the place of the match, and then only the router's first choice is left. */
-export function nextRouteOf({ [META]: meta }: NextRequest): string | undefined {
+export function nextRouteOf(request: NextRequest): string | undefined {
+  const meta = notes.has(request) ? notes.get(request) : request[META];
   const matched = meta?.match?.definition?.pathname;
   return (matched === undefined || ERROR_PAGE.test(matched) ? meta?.invokeOutput : matched) || undefined;
 }
@@ -43,19 +47,19 @@ export function unwatched(request: Request): Request {
 
 /** Next.js starts the server's span itself, well after the request arrives, and at once looks at its notes on it. */
 function awaitSpan(request: NextRequest, scope: RequestScope): void {
-  let meta = request[META];
+  notes.set(request, request[META]);
   let isWaiting = true;
   Object.defineProperty(request, META, {
     configurable: true,
     set(value) {
-      meta = value;
+      notes.set(request, value);
     },
     get() {
       if (isWaiting && activeSpanContext() !== undefined) {
         isWaiting = false;
         scope.adoptSpan?.();
       }
-      return meta;
+      return notes.get(request);
     },
   });
 }

@@ -2,6 +2,8 @@
 import type { Binding, NodePath } from "@babel/traverse";
 import type { Node } from "@babel/types";
 
+const ENTRIES = ["logvine", "logvine/api"];
+
 /** The package itself, one of its exports by name, or a logger. */
 type Meaning = "package" | `export ${string}` | "logger" | undefined;
 
@@ -26,7 +28,7 @@ function memberMeaning(owner: Meaning, name: string | undefined): Meaning {
 function declaredMeaning({ path, identifier }: Binding, seen: Set<Binding>): Meaning {
   const { node, parent } = path;
   if (parent.type === "ImportDeclaration") {
-    if (parent.source.value !== "logvine") return undefined;
+    if (!ENTRIES.includes(parent.source.value)) return undefined;
     if (node.type === "ImportSpecifier") return memberMeaning("package", nameOf(node.imported, false));
     return node.type === "ImportNamespaceSpecifier" ? "package" : undefined;
   }
@@ -50,7 +52,7 @@ function declaredMeaning({ path, identifier }: Binding, seen: Set<Binding>): Mea
 function callMeaning(callee: NodePath, [first]: readonly Node[], seen: Set<Binding>): Meaning {
   const { node } = callee;
   if (node.type === "Identifier" && node.name === "require" && !callee.scope.getBinding("require")) {
-    return first?.type === "StringLiteral" && first.value === "logvine" ? "package" : undefined;
+    return first?.type === "StringLiteral" && ENTRIES.includes(first.value) ? "package" : undefined;
   }
   if (node.type !== "MemberExpression") return undefined;
   const owner = meaningOf(child(callee, "object"), seen);
