@@ -9,7 +9,7 @@ import { reportOwn } from "../../core/report.js";
 import { currentFrame, storage } from "../../core/state.js";
 import { isLogger } from "../../logger/logger.js";
 import { currentArrival } from "../http/arrival.js";
-import { requestScopeOf } from "../http/node.js";
+import { requestScopeOf } from "../http/hooks.js";
 import type { RequestScope } from "../http/request-scope.js";
 import { tooOld } from "../http/too-old.js";
 import { noteDispatcher, noteMiddleware } from "./instrumentation.js";

@@ -6,7 +6,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { isPlainPromise } from "../../core/frames.js";
 import { severityOf } from "../../core/levels.js";
-import { requestScopeOf } from "../http/node.js";
+import { requestScopeOf } from "../http/hooks.js";
 
 type Step = (this: unknown, request: FastifyRequest, ...rest: unknown[]) => unknown;
 type RouteContext = Record<string, unknown>;

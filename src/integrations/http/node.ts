@@ -7,24 +7,17 @@ import { whenSettled } from "../../work/settle.js";
 import { ID_HEADER, isPlainId, type Overrides } from "./arrival.js";
 import { type Watcher, watcherOf } from "./completion-level.js";
 import { isUpgrade, watchHandshake } from "./connection.js";
+import { requestScopeOf, setRequestScope } from "./hooks.js";
 import { echoId } from "./id-header.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "./options.js";
 import { RequestScope } from "./request-scope.js";
 import { statusOf, watchResponse } from "./response.js";
-
-const SCOPE = Symbol.for("logvine.request.v1");
-
-type Scoped = IncomingMessage & { [SCOPE]?: RequestScope; originalUrl?: string };
 
 /** What a request is answered on. An upgrade has only its socket. */
 export type Reply = ServerResponse | Duplex;
 
 function isResponse(reply: Reply): reply is ServerResponse {
   return "setHeader" in reply;
-}
-
-export function requestScopeOf(request: IncomingMessage): RequestScope | undefined {
-  return (request as Scoped)[SCOPE];
 }
 
 /** Opens the scope of a Node.js request, or joins the one that an earlier adapter opened. */
@@ -35,13 +28,13 @@ export function openRequestScope<Request>(
   options: RequestLoggerOptions<Request>,
   overrides?: Overrides,
 ): RequestScope {
-  const scoped = request as Scoped;
   const watcher = watcherOf(subject, options);
-  if (scoped[SCOPE] !== undefined) {
-    scoped[SCOPE].join?.(watcher, overrides);
-    return scoped[SCOPE];
+  const earlier = requestScopeOf(request);
+  if (earlier !== undefined) {
+    earlier.join?.(watcher, overrides);
+    return earlier;
   }
-  const { method = "", url = "", originalUrl, headers } = scoped;
+  const { method = "", url = "", originalUrl, headers } = request as IncomingMessage & { originalUrl?: string };
   const facts = {
     method,
     url: originalUrl ?? url,
@@ -52,7 +45,7 @@ export function openRequestScope<Request>(
     threshold: overrides?.threshold,
   };
   const scope = new RequestScope(facts, watcher);
-  scoped[SCOPE] = scope;
+  setRequestScope(request, scope);
   if (!isResponse(reply)) watchHandshake(reply, scope);
   else {
     // A framework routes an upgrade with a response that it may never use.

@@ -5,6 +5,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerResponse } from "node:http2";
 import type { Readable } from "node:stream";
 import { closerOf, refusalOn, watchRefusals } from "./connection.js";
+import { type Observer, observe } from "./hooks.js";
 import type { Answer, RequestScope } from "./request-scope.js";
 
 const watchedBodies = new WeakSet<Readable>();
@@ -20,23 +21,6 @@ export function statusOf(response: ServerResponse | Http2ServerResponse): number
   return response.headersSent ? sentStatus(response) : undefined;
 }
 
-/** Stream events come from the socket's context. This keeps body parsers and uploads in the request's. */
-function keepListenersInScope(
-  emitter: EventEmitter,
-  scope: RequestScope,
-  after?: (event: unknown, detail: unknown) => void,
-): void {
-  const { emit } = emitter;
-  emitter.emit = function (this: EventEmitter, ...args: Parameters<EventEmitter["emit"]>): boolean {
-    try {
-      const listens = this.listenerCount(args[0]) > 0;
-      return listens && !scope.isCurrent() ? scope.run(emit, this, ...args) : emit.apply(this, args);
-    } finally {
-      after?.(args[0], args[1]);
-    }
-  };
-}
-
 /** A framework may start a body stream after the scope has returned, and keep its error to itself. */
 function watchBody(body: Readable, scope: RequestScope): void {
   const { _read } = body;
@@ -46,56 +30,64 @@ function watchBody(body: Readable, scope: RequestScope): void {
   watchedBodies.add(body);
   // Unlike `error`, this event does not count as handling it. Edge runtimes have no `node:events` to import it from.
   const { errorMonitor } = body.constructor as typeof EventEmitter;
-  body.once(errorMonitor ?? "error", (error) => scope.fail(error));
+  body.once(errorMonitor ?? "error", (error) => scope.isOpen() && scope.fail(error));
   if (scope.isCurrent()) return;
   body._read = (size) => (scope.isOpen() ? scope.run(_read, body, size) : _read.call(body, size));
 }
 
-class NodeAnswer implements Answer {
-  readonly #response: ServerResponse;
+class Exchange implements Observer, Answer {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly scope: RequestScope;
+  /** An HTTP/2 response says `finish` however it ended, and nothing for a cancelled HEAD. */
+  readonly #endsByEvents: boolean;
 
-  constructor(response: ServerResponse) {
-    this.#response = response;
+  constructor(request: IncomingMessage, response: ServerResponse, scope: RequestScope, endsByEvents: boolean) {
+    this.request = request;
+    this.response = response;
+    this.scope = scope;
+    this.#endsByEvents = endsByEvents;
   }
 
   /** A pipelined response that waits for the socket has sent nothing. */
   status(): number | undefined {
-    return this.#response.socket === null && !this.isWhole() ? undefined : statusOf(this.#response);
+    return this.response.socket === null && !this.isWhole() ? undefined : statusOf(this.response);
   }
 
   isWhole(): boolean {
-    return this.#response.writableFinished && this.#response.writableEnded && !this.#response.destroyed;
+    const { writableFinished, writableEnded, destroyed } = this.response;
+    return writableFinished && writableEnded && !destroyed;
   }
-}
 
-function watchHttp1(request: IncomingMessage, response: ServerResponse, scope: RequestScope): void {
-  const { socket } = request;
-  function abort(): void {
+  after(emitter: EventEmitter, event: unknown, detail: unknown): void {
+    const { request, response, scope } = this;
     if (!scope.isOpen()) return;
+    if (event === "pipe" && emitter === response) watchBody(detail as Readable, scope);
+    if (!this.#endsByEvents || (event !== "finish" && event !== "close")) return;
+    // A pipelined response that is still waiting for the socket hears nothing when the client leaves.
+    if (emitter === request) {
+      if (response.socket === null && request.socket?.destroyed) this.abort();
+    }
+    // Node.js also says `finish` when the connection broke while the body's last part was waiting to go.
+    else if (event === "finish" && !request.socket?.errored) scope.complete(sentStatus(response), false);
+    else this.abort();
+  }
+
+  abort(): void {
+    const { request, response, scope } = this;
+    const { socket } = request;
     // Node.js 24 gives a pipelined response an error when its connection goes.
     const isQueued = response.socket === null && socket?.destroyed;
     if (response.errored && !isQueued) scope.fail(response.errored);
-    const status = scope.answer?.status();
+    const status = this.status();
     const refusal = status === undefined && socket && !isQueued ? refusalOn(socket) : undefined;
     // A server cuts a response short when it fails after the headers. That is a failure, and no abort.
     const isAborted = !scope.hasFailed() || (request.readableAborted && !request.complete);
     scope.complete(status ?? refusal, isAborted && (refusal === undefined ? closerOf(socket) : "server"));
   }
-  if (socket) watchRefusals(socket);
-  keepListenersInScope(response, scope, (event, detail) => {
-    if (event === "pipe") watchBody(detail as Readable, scope);
-    // Node.js also says `finish` when the connection broke while the body's last part was waiting to go.
-    if (event === "finish" && !request.socket?.errored) scope.complete(sentStatus(response), false);
-    else if (event === "finish" || event === "close") abort();
-  });
-  keepListenersInScope(request, scope, (event) => {
-    // A pipelined response that is still waiting for the socket hears nothing when the client leaves.
-    if (event === "close" && response.socket === null && request.socket?.destroyed) abort();
-  });
-  if (response.destroyed) abort();
 }
 
-/** An HTTP/2 response says `finish` however it ended, and nothing for a cancelled HEAD. Its stream knows more. */
+/** The stream of an HTTP/2 response knows how it ended. */
 function watchHttp2(request: IncomingMessage, response: Http2ServerResponse, scope: RequestScope): void {
   const { stream, write } = response;
   let closer: "client" | "server" = "client";
@@ -126,18 +118,18 @@ function watchHttp2(request: IncomingMessage, response: Http2ServerResponse, sco
   stream.once("close", end);
   // Reset with a write pending, it says no `close` until its session ends. Node.js does end its reading side.
   stream.once("end", () => stream.closed && end());
-  keepListenersInScope(request, scope);
-  keepListenersInScope(response, scope, (event, detail) => {
-    if (event === "pipe") watchBody(detail as Readable, scope);
-  });
   if (stream.destroyed) end();
 }
 
 /** Completes `scope` when the response ends or the client leaves, and keeps the listeners of both inside it. */
 export function watchResponse(request: IncomingMessage, response: ServerResponse, scope: RequestScope): void {
-  scope.answer = new NodeAnswer(response);
   // Not by the request's version: adapters for serverless hosts claim HTTP/2 for objects of their own.
   const http2 = response as unknown as Http2ServerResponse;
-  if (typeof http2.stream?.respond === "function") watchHttp2(request, http2, scope);
-  else watchHttp1(request, response, scope);
+  const isHttp2 = typeof http2.stream?.respond === "function";
+  const exchange = new Exchange(request, response, scope, !isHttp2);
+  scope.answer = exchange;
+  observe(exchange);
+  if (isHttp2) watchHttp2(request, http2, scope);
+  else if (response.destroyed) exchange.abort();
+  else if (request.socket) watchRefusals(request.socket);
 }

@@ -1,7 +1,8 @@
 import type { ServerResponse } from "node:http";
 import type { Context, Middleware } from "koa";
 import { ID_HEADER } from "../http/arrival.js";
-import { greet, openRequestScope, requestScopeOf } from "../http/node.js";
+import { requestScopeOf } from "../http/hooks.js";
+import { greet, openRequestScope } from "../http/node.js";
 import { checkRequestOptions, type RequestLoggerOptions } from "../http/options.js";
 
 const seenApps = new WeakSet<object>();
