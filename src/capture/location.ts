@@ -15,19 +15,23 @@ function filePath(file: string): string {
   return file.startsWith("file://") ? decodeURIComponent(file.slice(7)).replace(/^\/(?=[A-Za-z]:)/, "") : file;
 }
 
-/** Where `callee` was called from. It parses the stack's text, because that is where source maps are applied. */
-export function callerLocation(callee: unknown): SourceLocation | undefined {
+const MOST_RELAYS = 6;
+
+/**
+ * Where `callee` was called from, beyond the files that `relays` matches. It parses the stack's text, because that is
+ * where source maps are applied.
+ */
+export function callerLocation(callee: unknown, relays?: RegExp): SourceLocation | undefined {
   const holder: { stack?: unknown } = {};
   const limit = Error.stackTraceLimit;
-  Reflect.set(Error, "stackTraceLimit", 1);
+  Reflect.set(Error, "stackTraceLimit", relays === undefined ? 1 : 1 + MOST_RELAYS);
   Error.captureStackTrace(holder, callee as () => void);
   Reflect.set(Error, "stackTraceLimit", limit);
-  const frame = /\n[ \t]+at (?:async )?(.*)/.exec(String(holder.stack))?.[1] ?? "";
-  const [, name, file, line] = /^(?:([^(]+) \((?=.*\)$))?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
-  if (file === undefined) return undefined;
-  return {
-    file: filePath(file),
-    line: Number(line),
-    function: name?.endsWith("<anonymous>") ? undefined : name,
-  };
+  for (const [, frame = ""] of String(holder.stack).matchAll(/\n[ \t]+at (?:async )?(.*)/g)) {
+    const [, name, file, line] = /^(?:([^(]+) \((?=.*\)$))?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
+    if (file === undefined) break;
+    if (relays?.test(file)) continue;
+    return { file: filePath(file), line: Number(line), function: name?.endsWith("<anonymous>") ? undefined : name };
+  }
+  return undefined;
 }

@@ -1,3 +1,4 @@
+import { callerLocation } from "../capture/location.js";
 import { environment } from "../core/environment.js";
 import { type Field, NO_FIELDS } from "../core/fields.js";
 import { environmentLevelRules } from "../core/level-rules.js";
@@ -96,8 +97,19 @@ export function capture(scope: Scope, metadata: unknown): readonly Field[] {
     : shareable(walkerFor(scope, routeOf(scope.settings).limits).metadata(metadata));
 }
 
-/** Writes a call that was made in another logger's manner, and that `wants` has let through. */
-export function writeCall(scope: Scope, severity: number, message: unknown, metadata: unknown): void {
+/**
+ * Writes a call that was made in another logger's manner, and that `wants` has let through. Its location is that of
+ * the caller of `callee`, beyond any `relays`.
+ */
+export function writeCall(
+  scope: Scope,
+  severity: number,
+  message: unknown,
+  metadata: unknown,
+  callee: unknown,
+  relays?: RegExp,
+): void {
   const route = routeOf(scope.settings);
-  write({ scope, route, severity, message, metadata, rest: undefined, location: undefined, fields: undefined });
+  const location = route.sourceLocation ? callerLocation(callee, relays) : undefined;
+  write({ scope, route, severity, message, metadata, rest: undefined, location, fields: undefined });
 }

@@ -16,7 +16,7 @@ export interface Arguments {
 /** As a message: the record takes that of its `error` field, once that is masked. */
 export const FROM_ERROR: unique symbol = Symbol();
 
-function evaluate(lazy: unknown, during: string): unknown {
+export function evaluate(lazy: unknown, during: string): unknown {
   if (typeof lazy !== "function") return lazy;
   try {
     const result: unknown = lazy();
@@ -28,7 +28,7 @@ function evaluate(lazy: unknown, during: string): unknown {
   }
 }
 
-function kindOf(value: unknown): "error" | "fields" | "text" {
+export function kindOf(value: unknown): "error" | "fields" | "text" {
   if (typeof value !== "object" || value === null) return "text";
   try {
     return isError(value) ? "error" : readMark(value) === undefined ? "fields" : "text";

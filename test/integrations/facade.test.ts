@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { Logger } from "logvine";
 import { pinoFormat } from "logvine/formats";
-import { pinoFacade } from "logvine/interop";
+import { pinoFacade, pinoHandler } from "logvine/interop";
 import { pino } from "pino";
 import { expect, test } from "vitest";
 import { jsonOutput, record } from "../support/record.js";
@@ -111,7 +111,7 @@ test("methods work as callbacks, custom levels get methods, and a change of leve
     { a: 1, message: "no" },
     { level: "warning", message: "kept" },
   ]);
-  expect([changes, log.levels.labels[45]]).toEqual([[["audit", 45, "info", 30]], "audit"]);
+  expect([changes, log.levels.labels[45]]).toEqual([[["audit", 45, "info", 30, log]], "audit"]);
   expect(() => log.child({}, { level: "loud" })).toThrow('unknown level "loud"');
 });
 
@@ -119,4 +119,127 @@ test("a format text is cut before it is read", () => {
   const output = record({ limits: { string: 40 } });
   pinoFacade().info("%d ".repeat(1000), 1);
   expect(output.last.message).toMatch(/^1 (?:%d ){12}.{0,4}<truncated: 29\d\d more characters>$/);
+});
+
+/** The lines of one program under pino, and under the facade by each way to pino's line. */
+function linesOf(options, program) {
+  const into = (lines) => ({ write: (line) => lines.push(JSON.parse(line)) });
+  const [theirs, forwarded, wrapped] = [[], [], []];
+  const output = jsonOutput({ format: pinoFormat() });
+  const format = pinoFormat();
+  program(pino(options, into(theirs)));
+  for (const handler of [
+    output.handler,
+    pinoHandler(pino({ level: "trace" }, into(forwarded))),
+    { log: (event) => into(wrapped).write(format(event)) },
+  ]) {
+    program(pinoFacade(new Logger({ handler }), options));
+  }
+  return [theirs, output.records, forwarded, wrapped].map((lines) => lines.map(comparable));
+}
+
+test("fields named error and source, and a custom level's number, stay where pino writes them", () => {
+  const value = fc.constantFrom("no", "", 404, false, null, [1], { code: 1, type: "a" }, { message: "a" });
+  const named = fc.record({ error: value, source: word }, { requiredKeys: [], noNullPrototype: true });
+  const property = fc.property(named, named, fc.constantFrom("info", "http", "audit"), (bound, given, name) => {
+    const options = { customLevels: { http: 25, audit: 35 }, level: "http" };
+    const [theirs, ...ours] = linesOf(options, (log) => log.child(bound)[name](given, "a"));
+    expect(ours).toEqual([theirs, theirs, theirs]);
+  });
+  fc.assert(property);
+});
+
+test("err and error keep their places beside each other, whichever holds the error", () => {
+  const err = new RangeError("no");
+  const [theirs, ours, forwarded, wrapped] = linesOf({ serializers: { error: pino.stdSerializers.err } }, (log) => {
+    log.error({ err, error: "E" }, "a");
+    log.child({ error: "E" }).error(err, "a");
+    log.error({ error: err }, "a");
+    log.error({ err: "E" }, "a");
+  });
+  expect([ours, forwarded, wrapped]).toEqual([theirs, theirs, theirs]);
+  const output = record({ privacy: { rules: [{ keys: ["error"], as: "private" }] } });
+  pinoFacade().error({ err, error: "CANARY" }, "a");
+  expect(output.last["fields.error"]).toBe("<private>");
+});
+
+test("pinoHandler uses the old logger's custom level, and logged data cannot change a level", () => {
+  const lines = [];
+  const levels = { customLevels: { finer: 22, http: 25 }, level: "http" };
+  const old = pino({ ...levels, formatters: { level: (level) => ({ level }) } }, { write: (line) => lines.push(line) });
+  const log = pinoFacade(new Logger({ handler: pinoHandler(old) }), { ...levels, level: "finer" });
+  log.finer("dropped");
+  log.http("a");
+  log.info({ "pino.level": 60 }, "a");
+  expect(lines.map((line) => JSON.parse(line))).toMatchObject([{ level: "http" }, { level: "info", "pino.level": 60 }]);
+});
+
+test.each([
+  { name: "shop", msgPrefix: "[a] ", level: "warn" },
+  { enabled: false, redact: undefined, timestamp: true },
+  { mixin: (fields, level, log) => ({ a: 0, level_was: level, had: Object.keys(fields), ...log.bindings() }) },
+  { mixin: () => ({ a: 0 }), mixinMergeStrategy: (fields, mixed) => ({ ...fields, ...mixed }) },
+  { formatters: { bindings: (bindings) => ({ ...bindings, host: bindings.hostname }), log: (all) => ({ all }) } },
+  { onChild: (child) => child.setBindings({ born: true }) },
+  {
+    hooks: {
+      logMethod(args, method, level) {
+        if (level > 30) method.apply(this, [{ ...this.bindings(), count: args.length }, "hooked"]);
+      },
+    },
+  },
+])("the options %j do what they do in pino", (options) => {
+  const [theirs, ours] = linesOf(options, (log) => {
+    log.info("one");
+    log.debug("dropped");
+    log.child({ b: 2 }).warn({ a: 1 }, "%d of them", 2);
+  });
+  expect(ours).toEqual(theirs);
+});
+
+test.each([
+  ["redact", { redact: ["a"] }],
+  ["transport", { transport: { target: "pino-pretty" } }],
+  ["messageKey", { messageKey: "message" }],
+  ["timestamp", { timestamp: false }],
+  ["base: null", { base: null }],
+  ["formatters.level", { formatters: { level: () => ({}) } }],
+  ["hooks.streamWrite", { hooks: { streamWrite: String } }],
+  ["prettyPrint", { prettyPrint: true }],
+  ["mixin", { mixin: 1 }],
+])("the option %s is refused by name", (name, options) => {
+  expect(() => pinoFacade(undefined, options)).toThrow(`"${name}"`);
+});
+
+test("a mixin or a hook that throws is reported, and only the hook costs the record", () => {
+  const output = record();
+  const fail = () => JSON.parse("{");
+  pinoFacade(undefined, { mixin: fail }).info({ a: 1 }, "kept");
+  pinoFacade(undefined, { hooks: { logMethod: fail } }).info("dropped");
+  expect([output.messages, output.failures.length]).toEqual([["kept"], 2]);
+});
+
+test("an error after the message keeps its stack, and empty options of a child lose nothing", () => {
+  const output = record();
+  for (const options of [null, { redact: undefined }, { serializers: { err: undefined } }]) {
+    pinoFacade().child({}, options).error("failed", new RangeError("no"));
+  }
+  expect(output.records).toMatchObject(
+    Array(3).fill({ message: "failed", error: { stack: expect.stringContaining("facade.test.ts") } }),
+  );
+});
+
+test("it is an event emitter, also behind a Proxy or a prototype", () => {
+  const output = record();
+  const log = pinoFacade();
+  const heard = [];
+  const always = (label) => heard.push(label);
+  log.on("level-change", always).once("level-change", () => heard.push("once"));
+  const proxy = new Proxy(log, {});
+  proxy.level = "debug";
+  log.level = "trace";
+  log.off("level-change", always).level = "warn";
+  Object.create(proxy).child({ a: 1 }).warn("a");
+  expect([heard, Object.create(log).level, log.eventNames()]).toEqual([["debug", "once", "trace"], "warn", []]);
+  expect(output.records).toMatchObject([{ a: 1 }]);
 });

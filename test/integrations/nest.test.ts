@@ -25,6 +25,10 @@ test.each([
   ["no context", () => NestLogger.log("a"), "a", { source: "app" }],
   ["fields and values", () => orders.log("a", { id: 1 }, 2, "b"), "a", { id: 1, args: [2, "b"] }],
   ["an object", () => orders.log({ message: "a", id: 1 }), "a", { id: 1 }],
+  ["an instance", () => orders.log(Object.assign(new (class Order {})(), { id: 1 })), "", { id: 1 }],
+  ["an array", () => orders.log([1, 2]), "[1,2]", {}],
+  ["a percent sign", () => orders.log("%d", 1), "%d", { args: [1] }],
+  ["an error under err", () => orders.log("a", { err: error }), "a", { error: described }],
   ["a lazy message", () => orders.log(() => "a"), "a", {}],
   ["an error", () => orders.error(error), "no stock", { error: described }],
   ["an error and its stack", () => orders.error(error, error.stack), "no stock", { error: described }],
@@ -35,6 +39,28 @@ test.each([
   const output = record();
   call();
   expect([output.messages, fieldsOf(output.last)]).toEqual([[message], { source: "Orders", ...fields }]);
+});
+
+test.each([
+  [{}, "failed", "card declined for CANARY"],
+  [{}, "welcome", "CANARY@example.com"],
+  [{}, "calling", "https://example.com/CANARY"],
+  [{}, "password:", "CANARY"],
+  [{ patterns: [{ pattern: /CANARY/, as: "private" }] }, "welcome", "CANARY"],
+  [{ unmarked: "private" }, "welcome", "theCANARY"],
+  [{ unmarked: "private" }, "welcome", "Ada CANARY"],
+])("under %j, the text after %j is a value and no source: %j", (privacy, message, text) => {
+  const output = record({ privacy });
+  new NestLogger().log(message, text);
+  expect(output.last).toMatchObject({ message, source: "app", args: [expect.any(String)] });
+  if (Object.keys(privacy).length > 0 || message === "password:") expect(output.text).not.toContain("CANARY");
+});
+
+test("a name is a context, however it is spelled", () => {
+  const output = record();
+  const names = ["db", "orders.repository", "Order Service", "@shop/cart", "Worker[1]", "AuthService", "Token"];
+  for (const name of names) new NestLogger(name).log("result:");
+  expect(output.records.map((one) => one.source)).toEqual(names);
 });
 
 test("any arguments give one record", () => {

@@ -1,6 +1,16 @@
 import { type Field, indexOfField, type Key } from "../../core/fields.js";
+import type { Origin } from "../../core/model.js";
 import { inObjectOrder } from "./bytes.js";
 import { type Layout, moveAside, named } from "./layout.js";
+
+/** Which of a label and a source a record has, as bits. */
+export type Names = number;
+const LABEL = 1;
+const SOURCE = 2;
+
+export function namesOf({ label, source }: Origin): Names {
+  return (label === undefined ? 0 : LABEL) | (source === undefined ? 0 : SOURCE);
+}
 
 /** Decides under which name, and in what order, a layout writes each field. */
 export class Arranger {
@@ -36,12 +46,12 @@ export class Arranger {
   }
 
   /** `ending` follows the fields on the line, and keeps its names. */
-  arrange(fields: readonly Field[], labelled: boolean, ending: readonly Field[]): readonly Field[] {
-    const { keys, lendsLabelKey, translation } = this.#layout;
-    const lent = lendsLabelKey && !labelled ? keys.label : undefined;
+  arrange(fields: readonly Field[], names: Names, ending: readonly Field[]): readonly Field[] {
+    const { keys, lendsLabelKey, lendsSourceKey, translation } = this.#layout;
+    const lent = [lendsLabelKey && !(names & LABEL) && keys.label, lendsSourceKey && !(names & SOURCE) && keys.source];
     const moved = moveAside(
       inObjectOrder(fields),
-      ({ key: { name } }) => (name !== lent && this.#isReserved(name)) || indexOfField(ending, name) >= 0,
+      ({ key: { name } }) => (!lent.includes(name) && this.#isReserved(name)) || indexOfField(ending, name) >= 0,
     );
     return translation?.translate(moved) ?? moved;
   }

@@ -21,7 +21,7 @@ import { readText } from "../../core/runtime.js";
 import { isoTime } from "../../core/time.js";
 import { eventOf, recordFields, shapedError } from "../../record/event.js";
 import { fieldsFromJson, recordOf } from "../../record/from-event.js";
-import { Arranger } from "./arranger.js";
+import { Arranger, type Names, namesOf } from "./arranger.js";
 import {
   copy,
   makeOutput,
@@ -39,7 +39,7 @@ import { type Layout, locationAs, named } from "./layout.js";
 /** What an encoder keeps on a logger's origin or on a set of fields. A second encoder keeps its own behind it. */
 interface Part {
   readonly encoder: JsonEncoder;
-  readonly labelled: boolean;
+  readonly names: Names;
   readonly encoded: Encoded;
   /** A record whose other fields have one of these names has to be arranged as a whole. */
   readonly claimed: readonly Field[];
@@ -80,6 +80,14 @@ function clashes({ claimed, bits }: Part, fields: readonly Field[]): boolean {
   return false;
 }
 
+const encoders = new WeakMap<Layout, JsonEncoder>();
+
+function encoderFor(layout: Layout): JsonEncoder {
+  const encoder = encoders.get(layout) ?? new JsonEncoder(layout);
+  encoders.set(layout, encoder);
+  return encoder;
+}
+
 export class JsonEncoder {
   readonly #layout: Layout;
   readonly #arranger: Arranger;
@@ -87,6 +95,7 @@ export class JsonEncoder {
   readonly #messageLast: boolean;
   readonly #errorKey: Key;
   readonly #ending: Layout["ending"];
+  readonly #divert: Layout["divert"];
   readonly #heads: (Head | undefined)[] = LEVELS.map(() => undefined);
 
   constructor(layout: Layout) {
@@ -96,10 +105,13 @@ export class JsonEncoder {
     this.#messageLast = layout.messageLast === true;
     this.#errorKey = keyOf(layout.keys.error);
     this.#ending = layout.ending;
+    this.#divert = layout.divert;
   }
 
   /** Writes the line and its newline. Returns where that ends, or at least `NO_ROOM`. */
   write(output: Output, start: number, record: LogRecord): number {
+    const diverted = this.#divert?.(record);
+    if (diverted !== undefined) return encoderFor(diverted[0]).write(output, start, diverted[1]);
     let position = this.#writeHead(output, start, record);
     if (!this.#messageLast) position = writeMessage(output, position, record.message);
     position = this.#writeBody(output, this.#writeNames(output, position, record.route), record);
@@ -153,7 +165,7 @@ export class JsonEncoder {
   }
 
   #writeNames(output: Output, start: number, origin: Origin): number {
-    const part = this.#partOf(origin, false);
+    const part = this.#partOf(origin, 0);
     if (part !== undefined) return copy(output, start, part.encoded);
     const { keys, labelMember, constants = {} } = this.#layout;
     const { label, source } = origin;
@@ -163,16 +175,16 @@ export class JsonEncoder {
     }
     if (source !== undefined) fields.push(named(keys.source, source));
     const end = writeFields(output, start, fields);
-    this.#keep(origin, false, remember(output, start, end), NO_FIELDS);
+    this.#keep(origin, 0, remember(output, start, end), NO_FIELDS);
     return end;
   }
 
   #writeBody(output: Output, start: number, record: LogRecord): number {
-    const labelled = record.route.label !== undefined;
+    const names = namesOf(record.route);
     const ending = this.#endingOf(record);
-    let end = this.#writeApart(output, start, record, labelled, ending);
+    let end = this.#writeApart(output, start, record, names, ending);
     if (end === ENTANGLED)
-      end = writeFields(output, start, this.#arranger.arrange(recordFields(record), labelled, ending));
+      end = writeFields(output, start, this.#arranger.arrange(recordFields(record), names, ending));
     return ending.length === 0 ? end : writeFields(output, end, ending);
   }
 
@@ -191,19 +203,19 @@ export class JsonEncoder {
     output: Output,
     start: number,
     { scope, trace, fields }: LogRecord,
-    labelled: boolean,
+    names: Names,
     ending: readonly Field[],
   ): number {
     if (!this.#arranger.arePlain(fields)) return ENTANGLED;
     let position = start;
     if (scope.fields.length !== 0) {
-      const part = this.#partOf(scope, labelled) ?? this.#encodeSet(output, position, scope, labelled);
+      const part = this.#partOf(scope, names) ?? this.#encodeSet(output, position, scope, names);
       if (part === undefined || clashes(part, fields) || clashes(part, ending)) return ENTANGLED;
       if (trace !== undefined && clashes(part, trace.fields)) return ENTANGLED;
       position = copy(output, position, part.encoded);
     }
     if (trace !== undefined) {
-      const part = this.#partOf(trace, labelled) ?? this.#encodeSet(output, position, trace, labelled);
+      const part = this.#partOf(trace, names) ?? this.#encodeSet(output, position, trace, names);
       if (part === undefined || clashes(part, fields)) return ENTANGLED;
       position = copy(output, position, part.encoded);
     }
@@ -211,39 +223,35 @@ export class JsonEncoder {
   }
 
   /** Uses the output from `start` as scratch space. Undefined if the set cannot be written on its own. */
-  #encodeSet(output: Output, start: number, set: FieldSet, labelled: boolean): Part | undefined {
+  #encodeSet(output: Output, start: number, set: FieldSet, names: Names): Part | undefined {
     const { fields, prefix } = set;
     const arranger = this.#arranger;
     const added = prefix === undefined ? fields : fields.slice(prefix.fields.length);
     let end: number;
     if (prefix !== undefined && arranger.arePlain(added)) {
-      const outer = this.#partOf(prefix, labelled) ?? this.#encodeSet(output, start, prefix, labelled);
+      const outer = this.#partOf(prefix, names) ?? this.#encodeSet(output, start, prefix, names);
       if (outer !== undefined && !clashes(outer, added)) {
         end = writeFields(output, copy(output, start, outer.encoded), added);
-        return this.#keep(set, labelled, remember(output, start, end), arranger.claimed(fields));
+        return this.#keep(set, names, remember(output, start, end), arranger.claimed(fields));
       }
     }
     if (!arranger.standAlone(fields)) return undefined;
-    end = writeFields(
-      output,
-      start,
-      arranger.arePlain(fields) ? fields : arranger.arrange(fields, labelled, NO_FIELDS),
-    );
-    return this.#keep(set, labelled, remember(output, start, end), arranger.claimed(fields));
+    end = writeFields(output, start, arranger.arePlain(fields) ? fields : arranger.arrange(fields, names, NO_FIELDS));
+    return this.#keep(set, names, remember(output, start, end), arranger.claimed(fields));
   }
 
-  #partOf(holder: Holder, labelled: boolean): Part | undefined {
+  #partOf(holder: Holder, names: Names): Part | undefined {
     let part = holder.written as Part | undefined;
-    while (part !== undefined && (part.encoder !== this || part.labelled !== labelled)) part = part.other;
+    while (part !== undefined && (part.encoder !== this || part.names !== names)) part = part.other;
     return part;
   }
 
-  #keep(holder: Holder, labelled: boolean, encoded: Encoded | undefined, claimed: readonly Field[]): Part | undefined {
+  #keep(holder: Holder, names: Names, encoded: Encoded | undefined, claimed: readonly Field[]): Part | undefined {
     if (encoded === undefined) return undefined;
     const other = holder.written as Part | undefined;
     // A program may make a format for each job, so only the latest few are kept.
     if (other?.other?.other !== undefined) other.other.other = undefined;
-    const part = { encoder: this, labelled, encoded, claimed, bits: bitsOf(claimed), other };
+    const part = { encoder: this, names, encoded, claimed, bits: bitsOf(claimed), other };
     holder.written = part;
     return part;
   }

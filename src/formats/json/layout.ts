@@ -18,8 +18,11 @@ export interface Layout {
   readonly constants?: Readonly<Record<string, string | number>>;
   /** The label is written as an object with this one member. */
   readonly labelMember?: string;
-  /** On a record with no label, a field may have the label's key. */
+  /** On a record with no label, a field may have the label's key; likewise for the source. */
   readonly lendsLabelKey?: boolean;
+  readonly lendsSourceKey?: boolean;
+  /** Another layout for a record that this one cannot describe, and the record as that is to write it. */
+  readonly divert?: (record: LogRecord) => readonly [Layout, LogRecord] | undefined;
   /** Names that no field may have, besides the keys and the constants. */
   readonly reserved?: RegExp;
   /** The reader takes `a.b` for a member of `a`, so `a` cannot be a plain value beside it. */

@@ -5,13 +5,10 @@ import { severityOf } from "../../core/levels.js";
 import { builtin } from "../../core/runtime.js";
 import { state } from "../../core/state.js";
 import { aName, checkOptions } from "../../core/validate.js";
-import { type Level, Logger } from "../../index.js";
-import { scopeOf } from "../../logger/logger.js";
-import { routeOf, writeCall } from "../../logger/route.js";
+import { Logger } from "../../index.js";
 import { mark } from "../../privacy/marks.js";
-import { FROM_ERROR } from "../../record/arguments.js";
 import { attempt } from "../../record/failures.js";
-import { formatMessage } from "./printf.js";
+import { type Adapter, writeArguments } from "./write.js";
 
 export interface CaptureConsoleOptions {
   /** Default: `console`. */
@@ -51,16 +48,7 @@ function asShown(value: unknown): unknown {
   return typeof value === "object" && value !== null ? mark(PRESENTED, inspected, value) : value;
 }
 
-function logArguments(log: Logger, level: Level, args: unknown[]): void {
-  if (!log.isEnabled(level)) return;
-  const error = args.find((argument) => argument instanceof Error);
-  const scope = scopeOf(log);
-  const message =
-    args.length === 1 && error !== undefined
-      ? FROM_ERROR
-      : formatMessage(args, routeOf(scope.settings).limits, "", asShown);
-  writeCall(scope, severityOf(level), message, error && { error: asShown(error) });
-}
+const CONSOLE: Adapter = { prepare: asShown };
 
 /** Turns `console.log` and its siblings into records of the current scope. Returns a function that undoes it. */
 export function captureConsole(options: CaptureConsoleOptions = {}): () => void {
@@ -73,7 +61,8 @@ export function captureConsole(options: CaptureConsoleOptions = {}): () => void 
       if (!active || state.nesting > 0 || state.reporting || handling.getStore()) original.apply(console, args);
       else {
         const shown = method === "dir" || method === "table" ? args.slice(0, 1) : args;
-        handling.run(true, () => attempt("a captured console call", () => logArguments(log, LEVEL_OF[method], shown)));
+        const write = (): void => writeArguments(log, severityOf(LEVEL_OF[method]), shown, CONSOLE, captured);
+        handling.run(true, () => attempt("a captured console call", write));
       }
     }
     console[method] = captured;

@@ -1,94 +1,131 @@
-/* Reads the arguments of a call as pino does. */
+/* Does to a call what pino does: its mixin, formatter and serializers, and its names for errors. */
 
-import { readMark } from "../../capture/marks.js";
 import { UNREADABLE } from "../../capture/placeholders.js";
-import { standIn } from "../../capture/stand-ins.js";
-import { isError, typeOf } from "../../capture/types.js";
 import type { Scope } from "../../core/model.js";
-import { isObject } from "../../core/validate.js";
+import { GIVEN_AS, LEVEL_FIELD } from "../../formats/json/pino-parts.js";
 import { routeOf, writeCall } from "../../logger/route.js";
+import { mark } from "../../privacy/marks.js";
 import { FROM_ERROR } from "../../record/arguments.js";
 import { attempt } from "../../record/failures.js";
 import type { PinoChildOptions } from "./pino-types.js";
-import { formatMessage } from "./printf.js";
-
-type Fields = Record<string, unknown>;
+import { leavesMessageTo, type Manner, readCall } from "./reading.js";
+import { type Fields, fieldsOf, isMessage, isPlain, isRealError, merge, read, withError } from "./shapes.js";
+import { errorKey } from "./write.js";
 
 /** What a logger does to the values that it is given. */
 export interface Shaping {
   readonly serializers: PinoChildOptions["serializers"];
   readonly format: ((fields: never) => object) | undefined;
   readonly prefix: string;
+  /** The bindings `err` and `error`. A record has one error, so they are placed together with those of each call. */
+  errors: Fields | undefined;
+}
+
+/** One method of one logger. */
+export interface PinoMethod {
+  readonly severity: number;
+  /** The number of its level, and whether that is none of pino's own. */
+  readonly value: number;
+  readonly isCustom: boolean;
 }
 
 export function serialize(fields: Fields, { serializers }: Shaping): Fields {
   let result = fields;
   for (const name in serializers) {
-    if (!Object.hasOwn(fields, name) || fields[name] === undefined) continue;
+    const serializer = serializers[name];
+    if (!serializer || !Object.hasOwn(fields, name) || read(fields, name) === undefined) continue;
     let value: unknown = UNREADABLE;
     attempt("a pino serializer", () => {
-      value = serializers[name]?.(fields[name] as never);
+      value = serializer(fields[name] as never);
     });
-    result = { ...result, [name]: value };
+    result = merge(result, { [name]: value });
   }
   return result;
 }
 
-/** pino's `err` is logvine's `error`. */
-export function renameError(fields: Fields): Fields {
-  if (fields.err === undefined || fields.error !== undefined) return fields;
-  const { err: error, ...others } = fields;
-  return { ...others, error };
-}
-
-/** The fields that an object stands for as a first argument. Undefined for one that has none, such as a Date. */
-function fieldsOf(value: object): Fields | undefined {
-  const shape = value as Fields;
-  if (shape.constructor === Object && shape.toJSON === undefined) return shape;
-  if (isError(value)) return { err: value };
-  if (shape.method !== undefined && shape.headers !== undefined && shape.socket !== undefined) return { req: value };
-  if (typeof shape.setHeader === "function") return { res: value };
-  const content = readMark(value) === undefined ? standIn(value, typeOf(value)) : undefined;
-  return isObject(content) && typeOf(content) === "Object" && readMark(content) === undefined ? content : undefined;
-}
-
 /** pino leaves out a value that has no placeholder, so one that is shown must not escape the serializers. */
 function serializeValue(value: unknown, shaping: Shaping): unknown {
-  const fields = shaping.serializers && isObject(value) ? fieldsOf(value) : undefined;
+  if (shaping.serializers === undefined) return value;
+  if (isRealError(value)) return serialize({ err: value }, shaping).err;
+  const fields = fieldsOf(value);
   const result = fields && serialize(fields, shaping);
-  if (result === undefined || result === fields) return value;
-  return isError(value as object) ? result.err : result;
+  return result === fields ? value : result;
 }
 
-export function writePinoCall(scope: Scope, severity: number, args: readonly unknown[], shaping: Shaping): void {
-  const first = args[0];
-  const at = typeof first === "object" || (first === undefined && args.length > 1) ? 1 : 0;
-  const given = at === 1 && first ? fieldsOf(first as object) : undefined;
-  let text = args[at];
-  let fields = given;
-  if (fields !== undefined) {
-    if (shaping.format !== undefined) fields = shaping.format(fields as never) as Fields;
-    fields = renameError(serialize(fields, shaping));
-    if (text === undefined && fields.msg !== undefined) ({ msg: text, ...fields } = fields);
-  }
-  const metadata = fields ?? (at === 1 ? first : undefined);
-  const thrown = given?.err ?? given?.error;
-  const ownText = thrown === undefined ? undefined : (thrown as Partial<Error> | null)?.message;
+/** Only a first argument holds fields, and any object there but a `msg` message is one. */
+function leadingFields(value: unknown, isFirst: boolean): Fields | undefined {
+  if (!isFirst || typeof value !== "object" || value === null || isMessage(value)) return undefined;
+  return fieldsOf(value) ?? { value };
+}
 
-  // An error's message repeated as plain text would escape a policy that masks it.
-  if (typeof ownText === "string" && (text === undefined || (text === ownText && args.length === at + 1))) {
-    writeCall(scope, severity, FROM_ERROR, metadata);
-  } else if (typeof text === "string" && args.length <= at + 1)
-    writeCall(scope, severity, shaping.prefix + text, metadata);
-  else if (text === undefined && args.length <= at + 1) writeCall(scope, severity, "", metadata);
-  else {
-    const { limits } = routeOf(scope.settings);
-    const prepare = (value: unknown): unknown => serializeValue(value, shaping);
-    writeCall(
-      scope,
-      severity,
-      formatMessage([text ?? "", ...args.slice(at + 1)], limits, shaping.prefix, prepare),
-      metadata,
-    );
+/** Makes `err` or `error` the record's error, with a note for pino's line if its name or its shape would be lost. */
+function placeError(fields: Fields): Fields {
+  const [err, error] = [read(fields, "err"), read(fields, "error")];
+  if (err === undefined && error === undefined) return fields;
+  const key = errorKey(fields) ?? (error === undefined ? "err" : "error");
+  const value = key === "err" ? err : error;
+  const isUsual = error === undefined && (isRealError(err) || typeof read(err, "stack") === "string");
+  const other = key === "err" && error === err ? { "fields.error": error } : undefined;
+  return merge(withError(fields, key, isUsual ? value : mark(GIVEN_AS, key, value)), other);
+}
+
+function shaped(fields: Fields, shaping: Shaping): Fields {
+  return serialize(shaping.format === undefined ? fields : (shaping.format(fields as never) as Fields), shaping);
+}
+
+/** Writes the usual calls, `(text)` and `(fields, text)`, with no copy. False for any other. */
+export function writeUsualCall(
+  scope: Scope,
+  severity: number,
+  args: readonly unknown[],
+  shaping: Shaping,
+  callee: unknown,
+): boolean {
+  const text = args[args.length - 1];
+  if (typeof text !== "string" || args.length > 2 || shaping.errors !== undefined) return false;
+  if (shaping.format !== undefined) return false;
+  let fields: Fields | undefined;
+  if (args.length === 2) {
+    const first = args[0];
+    try {
+      if (!isPlain(first) || first.err !== undefined || first.error !== undefined) return false;
+    } catch {
+      return false;
+    }
+    fields = serialize(first, shaping);
   }
+  writeCall(scope, severity, shaping.prefix + text, fields, callee);
+  return true;
+}
+
+export function writePinoCall(
+  scope: Scope,
+  { severity, value, isCustom }: PinoMethod,
+  args: readonly unknown[],
+  shaping: Shaping,
+  callee: unknown,
+  mix: ((fields: Fields) => Fields) | undefined,
+): void {
+  const { prefix, errors } = shaping;
+  const manner: Manner = { fieldsOf: leadingFields, prepare: (shown) => serializeValue(shown, shaping) };
+  const reading = readCall(args, manner, routeOf(scope.settings).limits, prefix);
+  const given = mix === undefined ? reading.fields : mix(reading.fields ?? {});
+  let fields = given === undefined ? {} : shaped(given, shaping);
+  let { message } = reading;
+  const text = message === undefined ? read(fields, "msg") : undefined;
+  if (text !== undefined) {
+    message = readCall([undefined, text], manner, routeOf(scope.settings).limits, prefix).message;
+    fields = merge(fields, { msg: undefined });
+  }
+  if (errors !== undefined) fields = merge(errors, fields);
+  // First, so that no limit cuts it off, and last, so that no field replaces it.
+  if (isCustom) fields = merge({ [LEVEL_FIELD]: value }, fields, { [LEVEL_FIELD]: value });
+  const thrown = read(given, errorKey(given) ?? "err");
+  writeCall(
+    scope,
+    severity,
+    leavesMessageTo(thrown, message, prefix) ? FROM_ERROR : (message ?? ""),
+    placeError(fields),
+    callee,
+  );
 }

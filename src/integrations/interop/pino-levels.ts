@@ -1,5 +1,5 @@
 import { LEVELS, type Level, OFF, severityOf } from "../../core/levels.js";
-import { PINO_LAYOUT } from "../../formats/json/pino.js";
+import { PINO_NUMBERS } from "../../formats/json/pino-parts.js";
 
 export const PINO_LEVELS: Readonly<Record<Level, "trace" | "debug" | "info" | "warn" | "error" | "fatal">> = {
   trace: "trace",
@@ -20,7 +20,7 @@ export function severityOfValue(value: number): number {
   if (value === Number.POSITIVE_INFINITY) return OFF;
   if (value === 35) return severityOf("notice");
   const highest = Math.max(10, ...Object.values(PINO_VALUES).filter((known) => known <= value));
-  return LEVELS.findIndex((level) => PINO_LAYOUT.levels[level] === highest);
+  return PINO_NUMBERS.indexOf(highest);
 }
 
 /** The name and number of a level given by either, or by one of logvine's names. Undefined if there is none. */

@@ -1,50 +1,47 @@
-import { isError } from "../../capture/types.js";
-import { isObject } from "../../core/validate.js";
+import { privacy } from "../../privacy/marks.js";
+import { maskText } from "../../privacy/mask.js";
+import type { Policy } from "../../privacy/policy.js";
+import { fieldsOf } from "../interop/shapes.js";
+import type { Adapter } from "../interop/write.js";
 
-/** The arguments of one call to Nest's logger, sorted out. */
-export interface NestCall {
-  readonly context: string | undefined;
-  readonly message: unknown;
-  readonly error: unknown;
-  readonly fields: Record<string, unknown>;
+/** Nest's logger has no placeholders. After the message, only a plain object is fields. */
+export const NEST: Adapter = {
+  loose: true,
+  literal: true,
+  fieldsOf(value, isFirst) {
+    const fields = fieldsOf(value);
+    return fields && (isFirst || [Object.prototype, null].includes(Object.getPrototypeOf(value))) ? fields : undefined;
+  },
+};
+
+const LONGEST_CONTEXT = 100;
+const WORD = /^[@[]?[\p{L}_$][\p{L}\p{N}_$.:/#()[\]<>-]*$/u;
+
+/** Whether a text reads as a class or a module is named: `OrdersService`, `db` or `Order Service`. */
+function isName(text: string, { open }: Policy): boolean {
+  if (text.length > LONGEST_CONTEXT || text.includes("//")) return false;
+  const words = text.split(" ");
+  if (!words.every((word) => WORD.test(word))) return false;
+  // Where text is private unless it is marked, nothing but the name of a class gets the benefit of the doubt.
+  if (!open) return words.length === 1 && /^\p{Lu}/u.test(text);
+  return words.length === 1 || words.every((word) => /^\p{Lu}/u.test(word));
 }
 
-function isStack(value: unknown): value is string {
-  return typeof value === "string" && /\n[ \t]+at \S/.test(value);
+/** As in `log("password:", value)`, where the value alone gives nothing away. */
+function follows(name: unknown, value: unknown, policy: Policy): boolean {
+  if (typeof name !== "string" || typeof value !== "string" || !/[:=] ?$/.test(name.slice(-2))) return false;
+  const ending = maskText(name.slice(-64), policy);
+  return maskText(ending + value.slice(0, 256), policy).startsWith(`${ending}<secret>`);
 }
 
-function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
-}
-
-/** Nest's habit is `error(text, error.stack)`. As an error again, the stack falls under the privacy policy. */
-function errorFrom(stack: string): Error {
-  const heading = stack.slice(0, stack.search(/\n[ \t]+at \S/));
-  const [, name = "Error", message = heading] = /^([\w$]+)(?: \[\w+\])?(?:: (.*))?$/s.exec(heading) ?? [];
-  return Object.defineProperties(new Error(message), { name: { value: name }, stack: { value: stack } });
-}
-
-/** Reads `(message, …values, stack?, context?)`. Plain objects among the values are fields, and the rest `args`. */
-export function readCall(first: unknown, rest: readonly unknown[]): NestCall {
-  const last = rest.at(-1);
-  const context = typeof last === "string" && !isStack(last) ? last : undefined;
-  let message = first;
-  let error: unknown;
-  let fields: Record<string, unknown> = {};
-  if (isPlainObject(first)) {
-    const key = typeof first.message === "string" ? "message" : typeof first.msg === "string" ? "msg" : undefined;
-    message = key === undefined ? "" : first[key];
-    fields = key === undefined ? first : { ...first, [key]: undefined };
-  } else if (isObject(first) && isError(first)) [message, error] = [undefined, first];
-
-  const args: unknown[] = [];
-  for (const value of context === undefined ? rest : rest.slice(0, -1)) {
-    if (isPlainObject(value)) fields = { ...fields, ...value };
-    else if (isStack(value) && error === undefined) error = errorFrom(value);
-    else if (isObject(value) && isError(value) && error === undefined) error = value;
-    else if (value !== undefined && value !== (error as Error | undefined)?.stack) args.push(value);
-  }
-  // An error's message repeated as plain text would escape a policy that masks it.
-  if (error !== undefined && message === (error as Error).message) message = undefined;
-  return { context, message, error, fields: args.length === 0 ? fields : { ...fields, args } };
+/**
+ * Nest adds a logger's context as a last argument, where a logger that has none leaves the caller's own text. A source
+ * is never masked, so only a name that the policy would show is taken for the context.
+ */
+export function splitContext(given: unknown[], policy: Policy): [context: string | undefined, args: unknown[]] {
+  const args = given.map((value, index) => (follows(given[index - 1], value, policy) ? privacy.secret(value) : value));
+  const last = args.length > 1 ? args.at(-1) : undefined;
+  if (last === "") return [undefined, args.slice(0, -1)];
+  const isContext = typeof last === "string" && isName(last, policy) && maskText(last, policy) === last;
+  return isContext ? [last, args.slice(0, -1)] : [undefined, args];
 }

@@ -1,9 +1,14 @@
+import { severityOf } from "../../core/levels.js";
 import { aName, checkOptions } from "../../core/validate.js";
-import { type Level, Logger, type Metadata } from "../../index.js";
+import { type Level, Logger } from "../../index.js";
+import { scopeOf } from "../../logger/logger.js";
+import { routeOf } from "../../logger/route.js";
 import { attempt } from "../../record/failures.js";
 import { currentArrival } from "../http/arrival.js";
 import type { RequestScope } from "../http/request-scope.js";
-import { type NestCall, readCall } from "./call.js";
+import { readCall } from "../interop/reading.js";
+import { writeArguments } from "../interop/write.js";
+import { NEST, splitContext } from "./call.js";
 
 export interface NestLoggerOptions {
   /** The source of calls that name no context. */
@@ -25,7 +30,7 @@ export interface NestLogger {
 /** The context under which Nest reports an exception that no filter knew. */
 const UNHANDLED = "ExceptionsHandler";
 
-// Any last string counts as a context, so there may be no end to them.
+// Any last name counts as a context, so there may be no end to them.
 const MOST_SOURCES = 1000;
 
 /** Hands an exception to its request's completion record, and says whether that record will show it. */
@@ -36,12 +41,6 @@ function leaveToRequest(error: unknown): boolean {
   const { thrown } = scope.failure;
   const { stack } = error as Partial<Error>;
   return thrown === error || (stack !== undefined && (thrown as Partial<Error> | undefined)?.stack === stack);
-}
-
-function write(logger: Logger, level: Level, { message, error, fields }: NestCall): void {
-  if (error === undefined) logger.log(level, message as string, fields as Metadata);
-  else if (message !== undefined) logger.log(level, message as string, { ...fields, error } as Metadata);
-  else logger.log(level, error as Error, fields as Metadata);
 }
 
 /** For Nest's `logger` option: its own logs, and those of `new Logger(context)`, with the context as their source. */
@@ -57,12 +56,16 @@ export function nestLogger(options: NestLoggerOptions = {}): NestLogger {
   }
 
   function method(level: Level): NestLogMethod {
-    return (first, ...rest) =>
+    return function log(...given: unknown[]) {
       attempt("a log call of Nest", () => {
-        const call = readCall(first, rest);
-        if (call.context === UNHANDLED && level === "error" && leaveToRequest(call.error ?? first ?? "")) return;
-        write(loggerFor(call.context || options.source), level, call);
+        const { policy, limits } = routeOf(scopeOf(loggerFor(options.source)).settings);
+        const [context, args] = splitContext(given, policy);
+        if (context === UNHANDLED && level === "error") {
+          if (leaveToRequest(readCall(args, NEST, limits).fields?.err ?? args[0] ?? "")) return;
+        }
+        writeArguments(loggerFor(context ?? options.source), severityOf(level), args, NEST, log);
       });
+    };
   }
 
   return {

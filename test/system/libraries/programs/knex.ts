@@ -1,0 +1,9 @@
+import knex from "knex";
+import { libraryLogger } from "logvine/interop";
+
+const database = knex({ log: libraryLogger("knex"), debug: true, client: "pg", connection: process.env.DATABASE_URL });
+await database("users").where({ password: "CANARY-1" }).select("id");
+await database("users")
+  .update({ id: undefined })
+  .catch(() => {});
+await database.destroy();
