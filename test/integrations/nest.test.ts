@@ -46,7 +46,7 @@ test.each([
   [{}, "welcome", "CANARY@example.com"],
   [{}, "calling", "https://example.com/CANARY"],
   [{}, "password:", "CANARY"],
-  [{ patterns: [{ pattern: /CANARY/, as: "private" }] }, "welcome", "CANARY"],
+  [{ patterns: [{ match: /CANARY/, as: "private" }] }, "welcome", "CANARY"],
   [{ unmarked: "private" }, "welcome", "theCANARY"],
   [{ unmarked: "private" }, "welcome", "Ada CANARY"],
 ])("under %j, the text after %j is a value and no source: %j", (privacy, message, text) => {

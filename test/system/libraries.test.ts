@@ -73,7 +73,7 @@ const EXPECTED = {
   ],
   knex: [
     { level: "debug", message: "select", sql: select },
-    { level: "warning", message: text(/^Empty .update/) },
+    { level: "warning", message: text(/^A valid integer/) },
   ],
   nodemailer: [
     { level: "info", message: text(/^Connection established to 127.0.0.1:\d+$/), component: "smtp-connection" },

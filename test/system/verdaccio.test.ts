@@ -96,6 +96,8 @@ test("verdaccio answers and logs as it did with pino", async () => {
   expect(before.statuses).toEqual([201, 401, 201, 409, 200, 200, 404, 200]);
   expect(after.statuses).toEqual(before.statuses);
   expect(before.lines).toContainEqual(expect.objectContaining({ level: 25, error: "no such package available" }));
-  expect(after.lines.map(steady)).toEqual(before.lines.map(steady));
+  // A download may end after the next request has begun.
+  const inOrder = (lines: object[]) => lines.map(steady).toSorted((a, b) => a.msg.localeCompare(b.msg));
+  expect(inOrder(after.lines)).toEqual(inOrder(before.lines));
   for (const secret of ["CANARY", after.token]) expect(after.stdout).not.toContain(secret);
 }, 120_000);

@@ -103,7 +103,7 @@ export class Facade extends Emitter implements PinoFacade {
 
   silent(): void {}
 
-  onChild(child: unknown): void {
+  onChild(child: object): void {
     this.state.family.options.onChild?.(child as PinoFacade);
   }
 

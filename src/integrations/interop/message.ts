@@ -1,21 +1,23 @@
-import { readMark } from "../../capture/marks.js";
-import { cutText } from "../../capture/placeholders.js";
-import { isError, typeOf } from "../../capture/types.js";
-import { isObject } from "../../core/validate.js";
+import { cutText, UNREADABLE } from "../../capture/placeholders.js";
+import { typeOf } from "../../capture/types.js";
 import { type Message, msg } from "../../index.js";
-import { isMessage } from "./shapes.js";
+import { kindOf } from "../../record/arguments.js";
+import { isMessage, read } from "./shapes.js";
 
 /** An instance of a class that says how it reads as text, and may hide something by that. */
 function hasOwnText(value: unknown): boolean {
-  if (!isObject(value) || isError(value) || typeOf(value) !== "Object" || readMark(value) !== undefined) return false;
-  return (
-    typeof value.toString === "function" && !/^function toString\(\) {\s+\[native code]/.test(String(value.toString))
-  );
+  if (kindOf(value) !== "fields" || typeOf(value as object) !== "Object") return false;
+  const method = read(value, "toString");
+  return typeof method === "function" && !/^function toString\(\) {\s+\[native code]/.test(String(method));
 }
 
 function converted(placeholder: string, value: unknown): unknown {
-  if (placeholder === "%s") return hasOwnText(value) ? String(value) : value;
-  return placeholder === "%i" && typeof value === "number" ? Math.trunc(value) : value;
+  if (placeholder === "%i" && typeof value === "number") return Math.trunc(value);
+  try {
+    return placeholder === "%s" && hasOwnText(value) ? String(value) : value;
+  } catch {
+    return UNREADABLE;
+  }
 }
 
 /** Builds a message whose values stay apart from its text, so that the privacy policy reaches each of them. */

@@ -110,7 +110,7 @@ export function writePinoCall(
   const manner: Manner = { fieldsOf: leadingFields, prepare: (shown) => serializeValue(shown, shaping) };
   const reading = readCall(args, manner, routeOf(scope.settings).limits, prefix);
   const given = mix === undefined ? reading.fields : mix(reading.fields ?? {});
-  let fields = given === undefined ? {} : shaped(given, shaping);
+  let fields = shaped(given ?? {}, shaping);
   let { message } = reading;
   const text = message === undefined ? read(fields, "msg") : undefined;
   if (text !== undefined) {

@@ -74,7 +74,8 @@ export interface PinoFacade {
     bindings: Record<string, unknown>,
     options?: PinoChildOptions<Custom> | null,
   ): this & CustomMethods<Custom>;
-  onChild(child: unknown): void;
+  /** A property whose parameter has no keys, from which pino-http infers that there are no custom levels. */
+  onChild: (child: object) => void;
   bindings(): Record<string, unknown>;
   /** Children that exist already keep the bindings that they have. */
   setBindings(bindings: Record<string, unknown>): void;

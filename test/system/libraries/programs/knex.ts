@@ -3,7 +3,5 @@ import { libraryLogger } from "logvine/interop";
 
 const database = knex({ log: libraryLogger("knex"), debug: true, client: "pg", connection: process.env.DATABASE_URL });
 await database("users").where({ password: "CANARY-1" }).select("id");
-await database("users")
-  .update({ id: undefined })
-  .catch(() => {});
+database("users").limit(Number.NaN);
 await database.destroy();
