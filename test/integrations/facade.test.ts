@@ -180,6 +180,7 @@ test.each([
   { mixin: (fields, level, log) => ({ a: 0, level_was: level, had: Object.keys(fields), ...log.bindings() }) },
   { mixin: () => ({ a: 0 }), mixinMergeStrategy: (fields, mixed) => ({ ...fields, ...mixed }) },
   { formatters: { bindings: (bindings) => ({ ...bindings, host: bindings.hostname }), log: (all) => ({ all }) } },
+  { serializers: { err() {} } },
   { onChild: (child) => child.setBindings({ born: true }) },
   {
     hooks: {
@@ -188,10 +189,11 @@ test.each([
       },
     },
   },
-])("the options %j do what they do in pino", (options) => {
+])("set %# of options does what it does in pino", (options) => {
   const [theirs, ours] = linesOf(options, (log) => {
     log.info("one");
     log.debug("dropped");
+    if (options.serializers) log.error(new Error("its message stays"));
     log.child({ b: 2 }).warn({ a: 1 }, "%d of them", 2);
   });
   expect(ours).toEqual(theirs);
@@ -202,13 +204,26 @@ test.each([
   ["transport", { transport: { target: "pino-pretty" } }],
   ["messageKey", { messageKey: "message" }],
   ["timestamp", { timestamp: false }],
-  ["base: null", { base: null }],
+  ["base", { base: null }],
+  ["serializers.msg", { serializers: { msg: String } }],
   ["formatters.level", { formatters: { level: () => ({}) } }],
   ["hooks.streamWrite", { hooks: { streamWrite: String } }],
   ["prettyPrint", { prettyPrint: true }],
   ["mixin", { mixin: 1 }],
 ])("the option %s is refused by name", (name, options) => {
   expect(() => pinoFacade(undefined, options)).toThrow(`"${name}"`);
+});
+
+test("a child that is given an option which it cannot honour says so once, and logs", () => {
+  const output = record();
+  for (const text of ["a", "b"])
+    pinoFacade()
+      .child({}, { formatters: { level: () => ({}) } })
+      .info(text);
+  expect([output.messages, output.failures.map(String)]).toEqual([
+    ["a", "b"],
+    [expect.stringContaining('"formatters.level"')],
+  ]);
 });
 
 test("a mixin or a hook that throws is reported, and only the hook costs the record", () => {

@@ -33,8 +33,11 @@ export class Facade extends Emitter implements PinoFacade {
     for (const label of Object.keys({ ...PINO_VALUES, ...state.values })) {
       const value = state.values[label];
       if (value === PINO_VALUES[label]) continue;
-      const method = value === undefined ? undefined : logMethod(this, methodAt(value));
-      Object.defineProperty(this, label, { value: method, writable: true, configurable: true, enumerable: true });
+      if (value === undefined) Reflect.deleteProperty(this, label);
+      else {
+        const method = logMethod(this, methodAt(value));
+        Object.defineProperty(this, label, { value: method, writable: true, configurable: true, enumerable: true });
+      }
     }
   }
 
@@ -113,6 +116,7 @@ export class Facade extends Emitter implements PinoFacade {
   ): this & CustomMethods<Custom> {
     const { state } = this;
     if (options) checkChildOptions(options);
+    if (options && "customProps" in options) answerInternals(Emitter.prototype);
     const { serializers, formatters, customLevels, level, msgPrefix } = options ?? {};
     const child = new Facade({
       ...state,
@@ -166,7 +170,6 @@ export function pinoFacade(logger?: Logger, options?: PinoFacadeOptions): PinoFa
 export function pinoFacade(logger?: Logger, options: PinoFacadeOptions = {}): PinoFacade {
   if (logger !== undefined) check("the first argument of pinoFacade()", logger, [isLogger, "a logvine Logger"]);
   checkFacadeOptions(options);
-  answerInternals(Emitter.prototype);
   const facade = Facade.over(() => logger ?? Logger.current, options);
   facade.setBindings(rootBindings(options));
   if (options.level !== undefined) facade.level = options.level;

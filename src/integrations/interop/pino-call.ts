@@ -4,7 +4,7 @@ import { UNREADABLE } from "../../capture/placeholders.js";
 import type { Scope } from "../../core/model.js";
 import { GIVEN_AS, LEVEL_FIELD } from "../../formats/json/pino-parts.js";
 import { routeOf, writeCall } from "../../logger/route.js";
-import { mark } from "../../privacy/marks.js";
+import { mark, msg } from "../../privacy/marks.js";
 import { FROM_ERROR } from "../../record/arguments.js";
 import { attempt } from "../../record/failures.js";
 import type { PinoChildOptions } from "./pino-types.js";
@@ -92,7 +92,7 @@ export function writeUsualCall(
     } catch {
       return false;
     }
-    fields = serialize(first, shaping);
+    fields = shaping.serializers === undefined ? first : serialize(first, shaping);
   }
   writeCall(scope, severity, shaping.prefix + text, fields, callee);
   return true;
@@ -120,12 +120,10 @@ export function writePinoCall(
   if (errors !== undefined) fields = merge(errors, fields);
   // First, so that no limit cuts it off, and last, so that no field replaces it.
   if (isCustom) fields = merge({ [LEVEL_FIELD]: value }, fields, { [LEVEL_FIELD]: value });
+  fields = placeError(fields);
   const thrown = read(given, errorKey(given) ?? "err");
-  writeCall(
-    scope,
-    severity,
-    leavesMessageTo(thrown, message, prefix) ? FROM_ERROR : (message ?? ""),
-    placeError(fields),
-    callee,
-  );
+  if (!leavesMessageTo(thrown, message, prefix)) writeCall(scope, severity, message ?? "", fields, callee);
+  else if (read(fields, "error") !== undefined) writeCall(scope, severity, FROM_ERROR, fields, callee);
+  // A serializer or a formatter has taken the error away.
+  else writeCall(scope, severity, msg`${read(thrown, "message")}`, fields, callee);
 }

@@ -7,7 +7,7 @@ function internal(key: string | symbol): unknown {
   return name === "pino.stringify" ? () => "unbound" : name === "pino.chindings" ? "" : undefined;
 }
 
-/** Puts the answers behind `prototype`, where only a look-up that found nothing else pays for them. */
+/** Puts the answers behind `prototype`. That slows the making of each child, so it waits until they are needed. */
 export function answerInternals(prototype: object): void {
   if (Object.getPrototypeOf(prototype) !== Object.prototype) return;
   const get: ProxyHandler<object>["get"] = (target, key, receiver) =>

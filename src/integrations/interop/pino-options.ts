@@ -1,5 +1,6 @@
-import { reportOnce } from "../../core/report.js";
+import { reportOwn } from "../../core/report.js";
 import { builtin, host } from "../../core/runtime.js";
+import { perConfiguration } from "../../core/state.js";
 import { aBoolean, aFunction, anObject, type Check, checkOptions, isObject } from "../../core/validate.js";
 import type { PinoChildOptions, PinoFacadeOptions } from "./pino-types.js";
 import type { Fields } from "./shapes.js";
@@ -23,11 +24,19 @@ const REFUSED: Readonly<Record<string, readonly [advice: string, ...harmless: un
   sync: ["use the buffered option of a handler"],
   browser: ["leave it out, as logvine writes to a browser's console by itself"],
   "formatters.level": ["use jsonFormat({ levels })"],
+  "serializers.msg": ["use configure({ privacy: { patterns } }), or hooks.logMethod"],
   "hooks.streamWrite": ["write a format that wraps pinoFormat()"],
 };
 
 function refusal(name: string, advice = REFUSED[name]?.[0]): TypeError {
   return new TypeError(`logvine: pinoFacade() cannot "${name}"; ${advice}`);
+}
+
+const reported = perConfiguration(() => new Set<string>());
+
+function refuseOnce(name: string): void {
+  if (!reported().has(name)) reportOwn(refusal(name), "set-up");
+  reported().add(name);
 }
 
 /** Throws if one of these options is refused, and returns the others. */
@@ -65,7 +74,10 @@ const CHECKS: Readonly<Record<keyof PinoFacadeOptions, Check>> = {
 
 export function checkFacadeOptions(options: PinoFacadeOptions): void {
   const given = isObject(options) ? accepted(options) : options;
-  if (given?.base === null) throw refusal("base: null", "pid and hostname come from the format; use jsonFormat()");
+  const base = given?.base;
+  if (base === null || (isObject(base) && Object.keys(base).length === 0)) {
+    throw refusal("base", "it only adds fields, and pid and hostname are the format's: jsonFormat() has neither");
+  }
   checkOptions("pinoFacade()", given as PinoFacadeOptions, CHECKS);
   const { formatters = {}, hooks = {}, useOnlyCustomLevels, customLevels } = options;
   checkOptions('"formatters" of pinoFacade()', accepted(formatters, "formatters."), {
@@ -73,16 +85,18 @@ export function checkFacadeOptions(options: PinoFacadeOptions): void {
     log: aFunction,
   });
   checkOptions('"hooks" of pinoFacade()', accepted(hooks, "hooks."), { logMethod: aFunction });
+  accepted(options.serializers ?? {}, "serializers.");
   if (useOnlyCustomLevels && !customLevels) {
     throw new TypeError('logvine: "useOnlyCustomLevels" in pinoFacade() needs "customLevels"');
   }
 }
 
 /** pino's `child` ignores what it does not know, and libraries give it all their own options. */
-export function checkChildOptions({ redact, formatters }: PinoChildOptions & { redact?: unknown }): void {
-  if (redact) throw refusal("redact");
-  // No value is exposed by going on without it, so a program is not stopped for it.
-  if ((formatters as Fields | undefined)?.level) reportOnce(refusal("formatters.level"));
+export function checkChildOptions(options: PinoChildOptions & { redact?: unknown }): void {
+  if (options.redact) throw refusal("redact");
+  // Programs that give these to a child already run, so they are told and not stopped.
+  if ((options.formatters as Fields | undefined)?.level) refuseOnce("formatters.level");
+  if (options.serializers?.msg) refuseOnce("serializers.msg");
 }
 
 /** The root's bindings. Its formatter sees `pid` and `hostname` as in pino, but writing them is up to the format. */
