@@ -9,6 +9,9 @@ import type { RequestScope } from "../http/request-scope.js";
 import { readCall } from "../interop/reading.js";
 import { writeArguments } from "../interop/write.js";
 import { NEST, splitContext } from "./call.js";
+import { isOnMessageRecord } from "./interceptor.js";
+
+export { type NestContext, type NestInterceptor, nestInterceptor } from "./interceptor.js";
 
 export interface NestLoggerOptions {
   /** The source of calls that name no context. */
@@ -27,9 +30,6 @@ export interface NestLogger {
   fatal: NestLogMethod;
 }
 
-/** The context under which Nest reports an exception that no filter knew. */
-const UNHANDLED = "ExceptionsHandler";
-
 // Any last name counts as a context, so there may be no end to them.
 const MOST_SOURCES = 1000;
 
@@ -42,6 +42,13 @@ function leaveToRequest(error: unknown): boolean {
   const { stack } = error as Partial<Error>;
   return thrown === error || (stack !== undefined && (thrown as Partial<Error> | undefined)?.stack === stack);
 }
+
+/** By the context under which Nest reports an exception that no filter knew: whether a completion record has it. */
+const UNHANDLED = new Map<unknown, (error: unknown) => boolean>([
+  ["ExceptionsHandler", leaveToRequest],
+  ["RpcExceptionsHandler", isOnMessageRecord],
+  ["WsExceptionsHandler", isOnMessageRecord],
+]);
 
 /** For Nest's `logger` option: its own logs, and those of `new Logger(context)`, with the context as their source. */
 export function nestLogger(options: NestLoggerOptions = {}): NestLogger {
@@ -60,9 +67,8 @@ export function nestLogger(options: NestLoggerOptions = {}): NestLogger {
       attempt("a log call of Nest", () => {
         const { policy, limits } = routeOf(scopeOf(loggerFor(options.source)).settings);
         const [context, args] = splitContext(given, policy);
-        if (context === UNHANDLED && level === "error") {
-          if (leaveToRequest(readCall(args, NEST, limits).fields?.err ?? args[0] ?? "")) return;
-        }
+        const isRecorded = level === "error" ? UNHANDLED.get(context) : undefined;
+        if (isRecorded?.(readCall(args, NEST, limits).fields?.err ?? args[0] ?? "")) return;
         writeArguments(loggerFor(context ?? options.source), severityOf(level), args, NEST, log);
       });
     };

@@ -45,6 +45,7 @@ const DESTINATION = "messaging.destination.name";
 // Where `@MessagePattern`, `@EventPattern` and `@SubscribeMessage` leave their argument.
 const PATTERN_KEYS: Readonly<Record<string, string | undefined>> = { rpc: "microservices:pattern", ws: "message" };
 
+const watched = new WeakSet<NestContext>();
 let lastFailure: { readonly thrown: WeakRef<object>; readonly stack: unknown } | undefined;
 
 /** Whether this is the failure of the message that has just ended. Nest 10 passes on only its stack. */
@@ -169,6 +170,9 @@ export function nestInterceptor<Context extends NestContext = NestContext>(
       const handle = (): Observable => next.handle() as Observable;
       const key = PATTERN_KEYS[context.getType()];
       if (key === undefined) return watchRequest(handle()) as Stream;
+      // It may be given both to the application and to a gateway.
+      if (watched.has(context)) return next.handle();
+      watched.add(context);
       return watchMessage(new Message(patternOf(context, key), watcherOf(context, options)), handle) as Stream;
     },
   };
