@@ -23,6 +23,7 @@ const OPTIONS = {
   utc: { type: "boolean" },
   by: { type: "string" },
   slowest: { type: "string" },
+  "new-since": { type: "string" },
   attach: { type: "string" },
   port: { type: "string" },
   for: { type: "string" },
@@ -43,13 +44,13 @@ const COUNTS: Partial<Record<FlagName, readonly [number, number]>> = {
 };
 
 /** A file with one of these names was readable before they were commands, and stays so. */
-const YIELDING_COMMANDS = ["attach", "level", "view"] as const;
+const YIELDING_COMMANDS = ["attach", "errors", "level", "view"] as const;
 const NAMED_COMMANDS = ["tree", "stats", "collect", "report", ...YIELDING_COMMANDS] as const;
 export type CommandName = "print" | (typeof NAMED_COMMANDS)[number];
 
 /** The flags that only some commands take. */
 const TAKEN_BY: Partial<Record<FlagName, readonly CommandName[]>> = {
-  json: ["print", "stats", "attach"],
+  json: ["print", "stats", "errors", "attach"],
   verbose: ["print", "attach"],
   follow: ["print"],
   last: ["print", "view"],
@@ -58,6 +59,7 @@ const TAKEN_BY: Partial<Record<FlagName, readonly CommandName[]>> = {
   hide: ["print", "attach"],
   by: ["stats"],
   slowest: ["tree"],
+  "new-since": ["errors"],
   attach: ["view"],
   port: ["view"],
   for: ["level"],

@@ -3,13 +3,14 @@ import { MOST_MEBIBYTES, MOST_RECORDS } from "./commands/holding.js";
 import { LONGEST_LINE_MIB } from "./records/parser.js";
 
 export const HELP = `Read, follow and understand logs: logvine's formats, the JSON of other loggers,
-logfmt and syslog, also behind a prefix or as Docker, Kubernetes, CloudWatch,
-Lambda, journald, Google Cloud and OTLP store them.
+logfmt, syslog and CSV, also behind a prefix or as Docker, Kubernetes, journald,
+AWS, Google Cloud, Cloudflare, Fly, Vercel, Loki, Datadog and OTLP store them.
 
 Usage
   logvine [files…]           print the records for people
-  logvine tree [files…]      draw each request or trace with its intervals
-  logvine stats [files…]     count and time routes and intervals; list errors
+  logvine errors [files…]    list what fails, how often, and since when
+  logvine tree [files…]      draw each request across its services and intervals
+  logvine stats [files…]     count and time routes, intervals and unfinished work
   logvine collect [files…]   put the matching lines in one gzip file
   logvine report [files…]    write one HTML page that works offline
   logvine view [files…]      serve that page live, on this machine only
@@ -23,7 +24,7 @@ Filters, for every command (tree shows each whole tree that has a match)
                        warning, error, critical
   --source <name>      this source and those below it, or this label,
                        service or file
-  --trace <id>         this trace; the start of its id is enough
+  --trace <id>         this trace or request; the id that a row shows is enough
   --where <key=value>  also != > < >= <=, key~text (contains), key? (exists)
                        and "key in a,b"; dotted and nested keys; repeatable
   --grep <pattern>     a regular expression, ignoring case
@@ -31,7 +32,7 @@ Filters, for every command (tree shows each whole tree that has a match)
   --until <time>       the same; a time with no zone is local
 
 Options
-  --json               print matching lines unchanged; for stats, print JSON
+  --json               print matching lines unchanged; stats, errors: JSON
   --verbose            print every field, and every frame of a stack
   -f, --follow         keep reading as the files grow and rotate
   -n, --last <n>       only the last n records; with --follow, start there
@@ -40,7 +41,8 @@ Options
   --hide <a,b>         print all but these fields
   --utc                show and read times in UTC
   --by <key>           stats: count and time each value of this key
-  --slowest <n>        tree: only the n slowest
+  --slowest <n>        tree: only the n slowest, unfinished work included
+  --new-since <time>   errors: mark those that were not there before
   --attach <pid>       view: show this process instead of files
   --port <port>        view: listen here, not on a free port
   --for <duration>     level: 30s, 10m (the default), up to 24h
@@ -54,6 +56,7 @@ Examples
   logvine app.log -n 20 --follow --level warning
   logvine attach --level debug --where user.id=42
   logvine app*.log* --where user.id=42 --where 'duration_ms>250' --json
+  logvine errors app.log --new-since 10:30
   logvine tree app.log --where outcome=error
   docker compose logs | logvine stats --since 1h
   logvine collect app*.log* --since 10:00 --until 10:30 -o bug.log.gz

@@ -3,6 +3,7 @@ import { type CommandName, parseArguments } from "./arguments.js";
 import { attach } from "./commands/attach.js";
 import { collect } from "./commands/collect.js";
 import type { Call, Job } from "./commands/command.js";
+import { errors } from "./commands/errors.js";
 import { level } from "./commands/level.js";
 import { print } from "./commands/print.js";
 import { report } from "./commands/report.js";
@@ -26,6 +27,7 @@ const COMMANDS: Readonly<Record<CommandName, Command>> = {
   print: onFiles(print),
   tree: onFiles(tree),
   stats: onFiles(stats),
+  errors: onFiles(errors),
   collect: onFiles(collect),
   report: onFiles(report),
   view,

@@ -25,7 +25,7 @@ test("a trace holds the requests of several services, even under one request id"
     ["tree"],
     done(30, "stock", 10) + done(50, "shop", 50) + line(60, "sent", { trace_id: "t1" }),
   );
-  expect(outline(stdout)).toEqual(["trace t1", "├─ /shop  [shop] r", "├─ /stock  [stock] r", "└─ info sent"]);
+  expect(outline(stdout)).toEqual(["trace t1", "├─ /shop  [shop] r", "│  └─ /stock  [stock] r", "└─ info sent"]);
 });
 
 test("a request starts with its first record, even if its last was written late", async () => {
@@ -64,7 +64,7 @@ load                  2       0  25.0 ms  25.0 ms  25.0 ms  25.0 ms  25.0 ms  25
 charge                2       2  50.0 ms  50.0 ms  50.0 ms  50.0 ms  50.0 ms  50.0 ms
 
 commonest errors
-4  CardError: declined
+2  CardError: declined
 `,
   );
 });

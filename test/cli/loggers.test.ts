@@ -154,5 +154,7 @@ test("records with no readable level are counted and named, also when a filter h
   const input = `${line(0, "a", { level: "audit" })}${line(1, "b")}{"message":"c"}\n`;
   const stderr = 'logvine: standard input: took 2 records with no readable level (level="audit") as info\n';
   expect(await command(["--level", "error"], input)).toEqual({ status: 0, stdout: "", stderr });
-  expect((await command(["stats"], input)).stderr).toBe(stderr);
+  expect((await command(["stats"], input)).stderr).toBe(
+    `${stderr}logvine: standard input: found 1 record with no readable time\n`,
+  );
 });

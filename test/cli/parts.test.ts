@@ -89,9 +89,27 @@ test("an epoch time is read in any unit", () => {
 });
 
 const KEYS =
-  "a a.b b id request.id reqId req url url.path level severity levelname message msg label name error err type trace_id";
+  "a a.b b id request.id reqId req url url.path level severity levelname message msg label name error err type trace_id requestID traceID Content method http.request.method path latency duration_ms";
 const key = fc.constantFrom(...KEYS.split(" "));
-const scalar = fc.constantFrom(0, 5, 50, -1.5, 1e21, "5", "x", "x?y", "", 'a":5', "error", "Error", true, null);
+const scalar = fc.constantFrom(
+  0,
+  5,
+  50,
+  -1.5,
+  1e21,
+  "5",
+  "x",
+  "x?y",
+  "",
+  'a":5',
+  "error",
+  "Error",
+  "GET",
+  "/x",
+  "5ms",
+  true,
+  null,
+);
 const { object } = fc.letrec((tie) => ({
   object: fc.dictionary(key, fc.oneof({ maxDepth: 2 }, scalar, scalar, fc.array(scalar), tie("object")), {
     maxKeys: 6,

@@ -1,15 +1,16 @@
 import { once } from "node:events";
+import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { eventually, folderWith, line, logvine, many, messagesOf, startCommand } from "../cli/support.js";
+import { at, eventually, folderWith, line, logvine, many, messagesOf, startCommand } from "../cli/support.js";
 
 test("tree and report say when they reach their limit, and a filter reaches past it", async () => {
   const cwd = folderWith({
-    "app.log": many(200_005, (n) => `{"level":"info","message":"m${n}","request.id":"r${n >> 6}"}\n`),
+    "app.log": many(200_005, (n) => line(n, `m${n}`, { "request.id": `r${n >> 6}` })),
   });
   const notice = "logvine: reached the limit of 200,000 records and left out the last 5;";
   const quiet = { cwd, stdio: ["pipe", "ignore", "pipe"] };
   expect((await logvine(["tree", "app.log"], "", quiet)).stderr).toContain(notice);
-  expect((await logvine(["report", "app.log"], "", quiet)).stderr).toContain(notice);
+  expect((await logvine(["report", "app.log"], "", quiet)).stderr).toContain(notice.replace("last", "oldest"));
   const { stdout, stderr } = await logvine(["tree", "app.log", "--where", "message=m200004"], "", { cwd });
   expect([stdout.match(/^[ ■•]/gm).length, stderr]).toEqual([6, ""]);
 });
@@ -21,7 +22,7 @@ test("a line of 16 MiB is read, and a longer one is skipped with its number", as
   expect([status, stderr]).toEqual([0, "logvine: standard input: skipped line 2, which is longer than 16 MiB\n"]);
 });
 
-test.each([[[]], [["--where", "n>5", "--json"]], [["stats"]]])(
+test.each([[[]], [["--where", "n>5", "--json"]], [["stats"]], [["errors"]]])(
   "%j works in a heap far smaller than its input",
   async (args) => {
     const text = many(120_000, (n) =>
@@ -68,7 +69,7 @@ test.each(
 test.each([[[]], [["--json", "--grep", "x"]], [["tree"]], [["report", "-o", "-"]]])(
   "%j reads a line of as many values as are allowed in a heap of 256 MB",
   async (args) => {
-    const input = `{"level":"info","request.id":"r","items":[${objects(499_000)}]}\n`;
+    const input = `{"time":"${at(0)}","level":"info","request.id":"r","items":[${objects(499_000)}]}\n`;
     expect(await logvine(args, input, SMALL_HEAP)).toMatchObject({ status: 0, stderr: "" });
   },
 );
@@ -115,7 +116,53 @@ test("tree --slowest looks past the limit of what it can hold", async () => {
 });
 
 test("an array on one line is read whole, however many values its records have in all", async () => {
-  const record = JSON.stringify({ level: "info", list: Array(30).fill(1) });
+  const record = JSON.stringify({ time: at(0), level: "info", list: Array(30).fill(1) });
   const { stdout, stderr } = await logvine(["stats"], `[${Array(50_000).fill(record)}]`, SMALL_HEAP);
-  expect([stdout, stderr]).toEqual(["50,000 records\n50,000 info\n", ""]);
+  expect([stdout, stderr]).toEqual([expect.stringMatching(/^50,000 records, .*\n50,000 info\n$/), ""]);
+});
+
+const request = (n: number, fields = {}) =>
+  line(n, "request completed", {
+    "request.id": `${n}-4bf92f35-77b3-4da6-a3ce-929d0e0e`,
+    "http.request.method": "GET",
+    "url.path": `/orders/${n}`,
+    "http.response.status_code": 200,
+    duration_ms: 2.5,
+    outcome: "ok",
+    ...fields,
+  });
+
+test("tree draws all the requests that its limit allows in a heap of 256 MB", async () => {
+  const { status, stdout, stderr } = await logvine(["tree"], many(200_010, request), SMALL_HEAP);
+  expect([status, stdout.match(/GET/g).length]).toEqual([0, 200_000]);
+  expect(stderr).toContain("limit of 200,000 records and left out the last 10;");
+});
+
+test("a single tree that the heap cannot hold is cut, and the heap is named", async () => {
+  const input = many(150_000, (n) => request(n, { trace_id: "t1" }));
+  const { status, stdout, stderr } = await logvine(["tree"], input, SMALL_HEAP);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/records of a tree that the heap cannot hold/)]);
+  expect(stdout).toContain("/orders/20000 200");
+});
+
+test.each([
+  ["a field", { body: "abcdef\n".repeat(15 * 2 ** 17) }],
+  ["a stack", { error: { type: "E", message: "m", stack: "\n  at a".repeat(15 * 2 ** 17) } }],
+  ["many fields", { parts: Array(2000).fill("abcdef\n".repeat(900)) }],
+])("two million lines in %s are cut in a heap of 256 MB", async (_, fields) => {
+  const { status, stdout, stderr } = await logvine([], line(0, "big", fields) + line(1, "after"), SMALL_HEAP);
+  expect([status, stdout.slice(-6), stderr]).toEqual([0, "after\n", expect.stringMatching(/left out 1,\d+,\d+ lines/)]);
+});
+
+test.each([
+  ["oldest", (n: number) => n],
+  ["newest", (n: number) => 200_004 - n],
+])("a report of an input that begins with its %s record keeps the newest", async (_, order) => {
+  const { stdout } = await logvine(
+    ["report", "-o", "-"],
+    many(200_005, (n) => line(order(n), `m${order(n)}`)),
+    SMALL_HEAP,
+  );
+  const kept = gunzipSync(Buffer.from(/id="data">([^<]+)/.exec(stdout)[1], "base64")).toString();
+  expect(['"m4"', '"m5"', '"m200004"'].map((message) => kept.includes(message))).toEqual([false, true, true]);
 });

@@ -95,7 +95,7 @@ test("the summary has the tables of stats, for what the filters leave", async ()
   const printed = stdout.split("\n").map((row) => row.trim().replace(/\s+/g, " "));
   const timed = printed.filter((row) => /^(POST|query|load|charge)/.test(row));
   expect(timed).toHaveLength(4);
-  expect(rows).toEqual(expect.arrayContaining([...timed, "CardError: declined 2", "debug 1 0 - - - - - -"]));
+  expect(rows).toEqual(expect.arrayContaining([...timed, "CardError: declined 1", "debug 1 0 - - - - - -"]));
 });
 
 test("a field's values are counted, and a click on one filters by it", async () => {
@@ -231,4 +231,51 @@ test("with 100,000 records only the rows in sight exist, and each can be reached
 test("an empty report says that nothing matches", async () => {
   const { page } = await open("");
   expect(await page.locator("#empty").isVisible()).toBe(true);
+});
+
+test("a row tells a response as the terminal does, and its short id selects the request", async () => {
+  const { page, text } = await open(checkout("4bf92f35-77b3-4da6-a3ce-929d0e0e4736") + checkout("r2", 500));
+  await text("#row-6").toBe("10:00:00.100errorPOST /orders/7 502 100 ms4bf92f35CardError: declined");
+  await page.locator("#row-6 .id").click();
+  await text("#count").toBe("7 of 14 records");
+});
+
+test("the errors are those of the command, and a click on one, or on a route, filters the records", async () => {
+  const { page, text } = await open(INPUT + line(130_000, "disk 3 is full", { level: "error" }));
+  await page.getByRole("button", { name: "Errors", exact: true }).click();
+  await page.fill("#new-since", "10:02");
+  await page.keyboard.press("Enter");
+  await page.reload();
+  await text("tbody tr:nth-child(1)").toBe("CardError: declinedat pay (pay.js:1:2)210:00:0010:01:00r2");
+  await text("tbody tr:nth-child(2)").toBe("newdisk 3 is full110:02:1010:02:10");
+  await page.locator("tbody .sparkline").first().click();
+  await text("#count").toBe("4 of 16 records");
+  await page.goBack();
+  await page.getByLabel("Only the request r2").click();
+  await text("#count").toBe("7 of 16 records");
+  await page.getByLabel("Remove the filter trace r2").click();
+  await page.getByText("Summary").click();
+  await page.getByLabel("Only POST /orders/:id").click();
+  await text("#count").toBe("2 of 16 records");
+});
+
+test("a waterfall crosses services, and shows who aborted work, the age of open work, and a stack", async () => {
+  const id = { "request.id": "4bf92f35-77b3-4da6-a3ce-929d0e0e4736" };
+  const [shop, stock] = ["shop", "stock"].map((label) => ({ ...id, label, "url.path": `/${label}` }));
+  const { page } = await open(
+    line(10, "request started", stock) +
+      line(20, "event loop blocked", { ...stock, blocked_ms: 5, stack: "at count (a.js:1:2)\nat main (a.js:9:1)" }) +
+      line(50, "request completed", { ...shop, duration_ms: 50, outcome: "aborted", aborted_by: "client" }) +
+      line(60_010, "idle"),
+    "#record=1",
+  );
+  expect(await page.locator(".step").allTextContents()).toEqual([
+    "/shop (aborted by client)50.0 ms",
+    "[stock] /stock (no end)60.0 s",
+    "event loop blocked",
+  ]);
+  expect(await page.locator("#details > pre > *").allTextContents()).toEqual([
+    "at count (a.js:1:2)",
+    "at main (a.js:9:1)",
+  ]);
 });

@@ -31,6 +31,19 @@ export class Distribution {
     this.#min = Math.min(this.#min, value);
     this.#max = Math.max(this.#max, value);
     this.#tally(value, 1);
+    this.#bound();
+  }
+
+  absorb(other: Distribution): void {
+    this.#count += other.#count;
+    this.#sum += other.#sum;
+    this.#min = Math.min(this.#min, other.#min);
+    this.#max = Math.max(this.#max, other.#max);
+    for (const [value, count] of other.#counts) this.#tally(value, count);
+    this.#bound();
+  }
+
+  #bound(): void {
     if (!this.#exact || this.#counts.size <= MOST_EXACT_VALUES) return;
     const exact = this.#counts;
     this.#exact = false;

@@ -3,31 +3,20 @@ import { ownCopy } from "../../core/text.js";
 import { plainText } from "../../formats/fields.js";
 import { type Reader, reader } from "../records/fields.js";
 import type { LogRecord } from "../records/record.js";
+import { isoText } from "../records/time.js";
+import { byCount, Commonest } from "./bounded.js";
 import { Distribution, type Durations } from "./distribution.js";
+import { routeNamer, UUID } from "./routes.js";
+import { Unfinished, type UnfinishedRow } from "./unfinished.js";
 import { durationText, shortened, whole } from "./words.js";
-import {
-  durationOf,
-  endsRequest,
-  errorTitle,
-  intervalNameOf,
-  isFailure,
-  methodOf,
-  outcomeOf,
-  pathOf,
-  phaseOf,
-  requestKeyOf,
-  routeOf,
-} from "./work.js";
+import { durationOf, errorTitle, intervalNameOf, isFailure, outcomeOf, phaseOf } from "./work.js";
 
 export const MOST_NAMES = 1000;
 export const OTHER = "(other)";
 export const NONE = "(none)";
-const MOST_OPEN_REQUESTS = 10_000;
 const LONGEST_NAME = 200;
-const COMMONEST = 10;
+export const COMMONEST = 10;
 
-const UUID = "[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}";
-const ID_IN_PATH = new RegExp(`(?<=/)(?:\\d+|${UUID}|[\\da-f]{16,})(?=/|$)`, "gi");
 const ID_IN_TEXT = new RegExp(`\\b(?:${UUID}|[\\da-f]{16,})\\b|\\b\\d+`, "gi");
 
 export interface Row {
@@ -61,23 +50,37 @@ export interface Summary {
   intervals: Row[];
   /** With `--by`: a row for each value of the key. */
   groups?: Row[];
+  /** Null under a filter that may hide the ends of work. */
+  unfinished: UnfinishedRow[] | null;
+  /** By record, so a failure is counted at each step of its way. */
   errors: CommonError[];
 }
 
-function byCount<Item extends { count: number }>(items: Iterable<Item>): Item[] {
-  return [...items].sort((left, right) => right.count - left.count);
+interface Tally extends Omit<Row, "duration_ms"> {
+  readonly durations: Distribution;
 }
 
+function tallyOf(name: string): Tally {
+  return { name, count: 0, errors: 0, aborted: 0, durations: new Distribution() };
+}
+
+function absorb(whole: Tally, part: Tally): void {
+  whole.count += part.count;
+  whole.errors += part.errors;
+  whole.aborted += part.aborted;
+  whole.durations.absorb(part.durations);
+}
+
+/** A row for each of the commonest names, and one for the rest. */
 class Table {
-  readonly #rows = new Map<string, Omit<Row, "duration_ms"> & { durations: Distribution }>();
+  readonly #forgotten = tallyOf(OTHER);
+  readonly #rows = new Commonest<Tally>(3 * MOST_NAMES, (row) => absorb(this.#forgotten, row));
 
   add(wanted: string, record: LogRecord, failed = false): void {
-    const short = shortened(wanted, LONGEST_NAME);
-    const name = this.#rows.size < MOST_NAMES || this.#rows.has(short) ? short : OTHER;
-    let row = this.#rows.get(name);
+    let row = this.#rows.get(shortened(wanted, LONGEST_NAME));
     if (row === undefined) {
-      row = { name: ownCopy(name), count: 0, errors: 0, aborted: 0, durations: new Distribution() };
-      this.#rows.set(row.name, row);
+      const name = ownCopy(shortened(wanted, LONGEST_NAME));
+      row = this.#rows.add(name, tallyOf(name));
     }
     const [outcome, duration] = [outcomeOf(record), durationOf(record)];
     row.count++;
@@ -87,7 +90,9 @@ class Table {
   }
 
   rows(): Row[] {
-    const rows = byCount(this.#rows.values());
+    const [named, other] = [this.#rows.rows(), tallyOf(OTHER)];
+    for (const rare of [this.#forgotten, ...named.splice(MOST_NAMES)]) absorb(other, rare);
+    const rows = other.count === 0 ? named : byCount([...named, other]);
     return rows.map(({ durations, ...row }) => ({ ...row, duration_ms: durations.summary() ?? null }));
   }
 }
@@ -112,25 +117,27 @@ export class Groups {
   }
 }
 
-function routeName(record: LogRecord): string | undefined {
-  const route = routeOf(record) ?? pathOf(record)?.replace(ID_IN_PATH, ":id");
-  const method = methodOf(record);
-  return route === undefined || method === undefined ? route : `${method} ${route}`;
-}
-
 /** Sums up records in bounded memory. */
 export class Statistics {
-  /** Whether rare errors were forgotten, which makes the counts of errors lower bounds. */
-  forgotErrors = false;
+  /** Undefined when the records may lack ends that the input has. */
+  readonly unfinished: Unfinished | undefined;
   #records = 0;
   #first = Number.POSITIVE_INFINITY;
   #last = Number.NEGATIVE_INFINITY;
   readonly #levels = Object.fromEntries(LEVELS.map((level) => [level, 0])) as Record<Level, number>;
+  readonly #routeOf = routeNamer();
   readonly #routes = new Table();
   readonly #intervals = new Table();
-  readonly #errors = new Map<string, CommonError>();
-  /** Fastify names the URL only when a request comes in. */
-  readonly #openRequests = new Map<string | undefined, string | undefined>();
+  readonly #errors = new Commonest<CommonError>(2 * MOST_NAMES);
+
+  constructor(keepsEnds: boolean) {
+    this.unfinished = keepsEnds ? new Unfinished() : undefined;
+  }
+
+  /** Whether rare errors were forgotten, which makes the counts of errors lower bounds. */
+  get forgotErrors(): boolean {
+    return this.#errors.forgot;
+  }
 
   add(record: LogRecord): void {
     this.#records++;
@@ -138,52 +145,33 @@ export class Statistics {
     if (record.time < this.#first) this.#first = record.time;
     if (record.time > this.#last) this.#last = record.time;
     if (record.error !== undefined || isFailure(record)) this.#addError(errorTitle(record) ?? record.message);
+    this.unfinished?.add(record);
     if (phaseOf(record) === "end") this.#intervals.add(intervalNameOf(record) ?? "(unnamed)", record);
-    else if (endsRequest(record)) this.#routes.add(routeName(record) ?? this.#close(record) ?? "(unknown)", record);
-    else if (record.message === "incoming request") this.#open(record);
-  }
-
-  #open(record: LogRecord): void {
-    const open = this.#openRequests;
-    if (open.size === MOST_OPEN_REQUESTS) open.delete(open.keys().next().value);
-    open.set(requestKeyOf(record), routeName(record));
-  }
-
-  #close(record: LogRecord): string | undefined {
-    const key = requestKeyOf(record);
-    const route = this.#openRequests.get(key);
-    this.#openRequests.delete(key);
-    return route;
+    else {
+      const route = this.#routeOf(record);
+      if (route !== undefined) this.#routes.add(route, record);
+    }
   }
 
   /** Errors that differ only in numbers and ids are one error, shown with those parts as `#`. */
   #addError(title: string): void {
     const text = shortened(title, LONGEST_NAME);
     const key = text.replace(ID_IN_TEXT, "#");
-    const known = this.#errors.get(key);
-    if (known !== undefined) {
-      known.count++;
-      if (known.error !== text) known.error = key;
-      return;
-    }
-    if (this.#errors.size === 2 * MOST_NAMES) {
-      const rarest = [...this.#errors].sort(([, left], [, right]) => left.count - right.count).slice(0, MOST_NAMES);
-      for (const [rare] of rarest) this.#errors.delete(rare);
-      this.forgotErrors = true;
-    }
-    this.#errors.set(key, { error: text, count: 1 });
+    const row = this.#errors.get(key) ?? this.#errors.add(key, { error: text, count: 0 });
+    row.count++;
+    if (row.error !== text) row.error = key;
   }
 
   summary(): Summary {
-    const iso = (time: number): string | null => (Number.isFinite(time) ? new Date(time).toISOString() : null);
     return {
       records: this.#records,
-      first: iso(this.#first),
-      last: iso(this.#last),
+      first: isoText(this.#first),
+      last: isoText(this.#last),
       levels: this.#levels,
       routes: this.#routes.rows(),
       intervals: this.#intervals.rows(),
-      errors: byCount(this.#errors.values()).slice(0, COMMONEST),
+      unfinished: this.unfinished?.rows().slice(0, MOST_NAMES) ?? null,
+      errors: this.#errors.rows().slice(0, COMMONEST),
     };
   }
 }

@@ -1,3 +1,5 @@
+import { ownCopy } from "../../core/text.js";
+
 export function whole(count: number): string {
   return String(count).replace(/\B(?=(?:\d{3}){1,6}$)/g, ",");
 }
@@ -15,7 +17,7 @@ export function durationText(milliseconds: number): string {
   return milliseconds < 7_200_000 ? `${digits(milliseconds / 60_000)} min` : `${digits(milliseconds / 3_600_000)} h`;
 }
 
-/** At most `length` characters, the last of them an ellipsis when some were cut. */
+/** At most `length` characters, the last of them an ellipsis when some were cut. It keeps no hold on the rest. */
 export function shortened(text: string, length: number): string {
-  return text.length <= length ? text : `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…`;
+  return text.length <= length ? text : ownCopy(`${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…`);
 }

@@ -22,19 +22,76 @@ export function durationOf(record: LogRecord): number | undefined {
   return typeof duration === "number" && duration >= 0 && Number.isFinite(duration) ? duration : undefined;
 }
 
+const readHandler = [textReader("faas.name"), textReader("messaging.destination.name"), textReader("rpc.method")];
+
+/** The function or the message handler, for work that has no path. */
+export function handlerOf(record: LogRecord): string | undefined {
+  const kind = /^(invocation|message) completed$/.exec(record.message)?.[1];
+  return readHandler.map((read) => read(record)).find(Boolean) ?? (phaseOf(record) === undefined ? kind : undefined);
+}
+
+/** The process or service that wrote a record, as far as the record says. */
+export function writerOf({ data: { level, hostname, pid }, label = "", service = "" }: LogRecord): string {
+  if (typeof level !== "number") return `${label}\n${service}`;
+  return `${typeof hostname === "string" ? hostname : ""} ${typeof pid === "number" ? pid : ""}\n${service}`;
+}
+
 /** An id may be passed on to other services, and pino-http numbers requests from 1 in each process. */
 export function requestKeyOf(record: LogRecord): string | undefined {
   const id = requestIdOf(record);
-  if (id === undefined) return undefined;
-  const { level, hostname, pid } = record.data;
-  const writer = typeof level === "number" ? JSON.stringify([hostname, pid]) : (record.label ?? "");
-  return `${id}\n${writer}\n${record.service ?? ""}`;
+  return id === undefined ? undefined : `${id}\n${writerOf(record)}`;
 }
 
-/** logvine's `request completed`, or its like from pino-http or Fastify. */
+/** logvine's word and Fastify's. */
+export function opensRequest(record: LogRecord): boolean {
+  return (
+    (record.message === "request started" || record.message === "incoming request") && phaseOf(record) === undefined
+  );
+}
+
+/** The last record of a request, an invocation or a message, from logvine, pino-http or Fastify. */
+export function completesRequest(record: LogRecord): boolean {
+  const { message, data } = record;
+  if (message === "request completed" || message === "invocation completed" || message === "message completed") {
+    return phaseOf(record) === undefined;
+  }
+  return data.responseTime !== undefined && data.res !== undefined;
+}
+
+/** That, or any other logger's or host's record of a method, a path and a status. */
 export function endsRequest(record: LogRecord): boolean {
-  if (record.message === "request completed") return phaseOf(record) === undefined;
-  return record.data.responseTime !== undefined && record.data.res !== undefined;
+  if (completesRequest(record)) return true;
+  // In logvine's lines these are of an outgoing call, and Fastify has them on the error before its last record.
+  const { data } = record;
+  if ("request.id" in data || "url.full" in data || "interval.id" in data || ("res" in data && "reqId" in data))
+    return false;
+  return statusOf(record) !== undefined && methodOf(record) !== undefined && pathOf(record) !== undefined;
+}
+
+export function endsWork(record: LogRecord): boolean {
+  return phaseOf(record) === "end" || endsRequest(record);
+}
+
+/** It comes from work that has ended, whether or not that end is in the input. */
+export function isLate({ message }: LogRecord): boolean {
+  return message === "failed after its end";
+}
+
+/** "aborted by client" */
+export function abortText({ data: { aborted_by: who } }: LogRecord): string {
+  return typeof who === "string" ? `aborted by ${who}` : "aborted";
+}
+
+/** "POST /checkout 500" */
+export function responseTitle(record: LogRecord): string | undefined {
+  const path = pathOf(record);
+  return path && [methodOf(record), path, statusOf(record)].filter(Boolean).join(" ");
+}
+
+/** The frames in a `stack` field, one a line. */
+export function stackOf({ metadata: { stack } }: LogRecord): string | undefined {
+  const text = Array.isArray(stack) && stack.every((frame) => typeof frame === "string") ? stack.join("\n") : stack;
+  return typeof text === "string" && /^[ \t]*at |\n/.test(text) ? text.replace(/^at /gm, "    at ") : undefined;
 }
 
 /** How the request or interval that this record ends went. */

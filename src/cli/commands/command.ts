@@ -12,6 +12,7 @@ export interface Flags extends FilterOptions {
   utc?: boolean | undefined;
   by?: string | undefined;
   slowest?: number | undefined;
+  "new-since"?: string | undefined;
   attach?: string | undefined;
   port?: number | undefined;
   for?: string | undefined;

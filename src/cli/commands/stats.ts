@@ -1,5 +1,7 @@
 import { escapeControls, toJsonText } from "../../core/text.js";
+import { Failures } from "../analysis/failures.js";
 import {
+  COMMONEST,
   cellsOf,
   Groups,
   MEASURES,
@@ -9,14 +11,16 @@ import {
   Statistics,
   type Summary,
 } from "../analysis/statistics.js";
-import { counted, whole } from "../analysis/words.js";
+import { MOST_OPEN, type UnfinishedRow } from "../analysis/unfinished.js";
+import { counted, durationText, whole } from "../analysis/words.js";
 import { Reading } from "../input/reading.js";
 import type { LogRecord } from "../records/record.js";
 import { localText } from "../records/time.js";
-import { BOLD, DIM, paint, RED, write } from "../terminal/output.js";
+import { BOLD, DIM, paint, RED, write, YELLOW } from "../terminal/output.js";
 import { notify } from "../terminal/status.js";
 import { padded, widthOf } from "../terminal/width.js";
 import type { Job } from "./command.js";
+import { FORGOT_ERRORS } from "./errors.js";
 
 const ERRORS_COLUMN = 2;
 
@@ -46,37 +50,56 @@ function overview({ records, first, last, levels }: Summary): string {
   return `${counted(records, "record")}${period}${counts.length > 0 ? `\n${paint(DIM, counts.join(", "))}` : ""}`;
 }
 
-function commonest({ errors }: Summary): string[] {
-  if (errors[0] === undefined) return [];
-  const width = whole(errors[0].count).length;
-  const lines = errors.map(
-    ({ count, error }) => `${paint(RED, whole(count).padStart(width))}  ${escapeControls(error)}`,
-  );
-  return [[paint(BOLD, "commonest errors"), ...lines].join("\n")];
+/** A heading, then a count and a text in each row. Nothing for no rows. */
+function list(heading: string, style: string, rows: readonly (readonly [count: number, text: string])[]): string[] {
+  if (rows[0] === undefined) return [];
+  const width = whole(rows[0][0]).length;
+  const lines = rows.map(([count, text]) => `${paint(style, whole(count).padStart(width))}  ${escapeControls(text)}`);
+  return [[paint(BOLD, heading), ...lines].join("\n")];
+}
+
+function unfinishedText({ kind, name, oldest_ms: age }: UnfinishedRow): string {
+  return `${kind} ${name}${age === null ? "" : `, open for up to ${durationText(age)}`}`;
 }
 
 export async function stats({ files, filter, flags }: Job): Promise<void> {
-  const statistics = new Statistics();
+  const statistics = new Statistics(filter.keepsEnds);
   const groups = flags.by === undefined ? undefined : new Groups(flags.by);
+  const failures = flags.json ? undefined : new Failures();
   for await (const records of new Reading(files, { filter, text: false, progress: true }).toEnd()) {
     for (const record of records as LogRecord[]) {
       statistics.add(record);
       groups?.add(record);
+      failures?.add(record);
     }
   }
   const summary = statistics.summary();
+  const commonest = failures?.rows().slice(0, COMMONEST) ?? [];
   if (groups !== undefined) summary.groups = groups.rows();
   for (const kind of ["routes", "intervals", "groups"] as const) {
-    if ((summary[kind]?.length ?? 0) > MOST_NAMES)
-      notify(`${kind} beyond the first ${whole(MOST_NAMES)} are counted as ${OTHER}`);
+    if ((summary[kind]?.length ?? 0) > MOST_NAMES) {
+      notify(`${kind} beyond the first ${whole(MOST_NAMES)}, from the commonest down, are counted as ${OTHER}`);
+    }
   }
-  if (statistics.forgotErrors)
-    notify("there were too many different errors to count them all; their counts may be low");
+  if (failures?.forgot ?? statistics.forgotErrors) notify(FORGOT_ERRORS);
+  if (statistics.unfinished?.overflowed) {
+    notify(
+      `more than ${whole(MOST_OPEN)} requests and intervals were open at once; the counts of unfinished work may be low`,
+    );
+  }
+  if (flags.json) return write(`${toJsonText(summary)}\n`);
   const titled = summary.groups
     ? { [flags.by as string]: summary.groups }
     : { route: summary.routes, interval: summary.intervals };
-  const text = flags.json
-    ? toJsonText(summary)
-    : [overview(summary), ...tables(titled), ...commonest(summary)].join("\n\n");
-  await write(`${text}\n`);
+  const parts = [
+    overview(summary),
+    ...tables(titled),
+    ...list("unfinished work", YELLOW, summary.unfinished?.map((row) => [row.count, unfinishedText(row)]) ?? []),
+    ...list(
+      "commonest errors",
+      RED,
+      commonest.map(({ count, error }) => [count, error]),
+    ),
+  ];
+  await write(`${parts.join("\n\n")}\n`);
 }

@@ -1,4 +1,7 @@
-import { Forest, lengthOf, type Span } from "../analysis/trees.js";
+import { slownessOf } from "../analysis/spans.js";
+import { tiesOf } from "../analysis/ties.js";
+import { Forest } from "../analysis/trees.js";
+import { Unfinished } from "../analysis/unfinished.js";
 import { counted } from "../analysis/words.js";
 import { durationOf, intervalIdOf } from "../analysis/work.js";
 import { Reading } from "../input/reading.js";
@@ -8,12 +11,14 @@ import { drawTree } from "../terminal/draw-tree.js";
 import { write } from "../terminal/output.js";
 import { notify } from "../terminal/status.js";
 import type { Job } from "./command.js";
-import { Allowance, MOST_RECORDS } from "./holding.js";
+import { MOST_RECORDS, Shelf } from "./holding.js";
 
-/** What ties a record to others. Intervals outside requests and traces are tied only by chains of parents. */
-function tiesOf(record: LogRecord): string[] {
-  const ties = [traceIdOf(record), requestIdOf(record)].filter((id) => id !== undefined);
-  return ties.length === 0 && intervalIdOf(record) !== undefined ? [""] : ties;
+const CHUNK_CHARACTERS = 65_536;
+
+/** Intervals outside requests and traces are tied only by chains of parents, so a pass wants all of them or none. */
+function wantsOf(record: LogRecord): string[] {
+  const ids = [traceIdOf(record), requestIdOf(record)].filter((id) => id !== undefined);
+  return ids.length === 0 && intervalIdOf(record) !== undefined ? [""] : ids;
 }
 
 /** A first pass over files, so that only the trees that the filter selects count against the limit. */
@@ -23,26 +28,29 @@ async function wantedTies({ files, filter }: Job): Promise<Set<string> | undefin
   for await (const records of new Reading(files, { filter, text: false, progress: true, silent: true }).toEnd()) {
     // A record has two ties at most, so with more than this the limit is certain to be reached.
     if (wanted.size > 2 * MOST_RECORDS) continue;
-    for (const record of records) for (const tie of tiesOf(record as LogRecord)) wanted.add(tie);
+    for (const record of records) for (const tie of wantsOf(record as LogRecord)) wanted.add(tie);
   }
   return wanted;
 }
 
-/** The ties of the records with the longest durations, in bounded memory. */
+/** The ties of the work with the longest durations and ages, in bounded memory. */
 class Longest {
   readonly #count: number;
-  #best: [duration: number, ties: string[]][] = [];
+  readonly #unfinished = new Unfinished();
+  #best: [duration: number, ties: readonly string[]][] = [];
 
   constructor(count: number) {
     this.#count = count;
   }
 
   add(record: LogRecord, ties: string[]): void {
+    this.#unfinished.add(record);
     const duration = durationOf(record);
     if (duration !== undefined && this.#best.push([duration, ties]) > 2 * this.#count) this.#trim();
   }
 
-  ties(): Set<string> {
+  ties(now: number): Set<string> {
+    for (const { time, ties } of this.#unfinished.all()) this.#best.push([now - time || 0, ties]);
     this.#trim();
     return new Set(this.#best.flatMap(([, ties]) => ties));
   }
@@ -52,53 +60,104 @@ class Longest {
   }
 }
 
-interface Grown {
-  readonly roots: Span[];
+interface Held {
+  readonly shelf: Shelf;
+  /** The matching records that belong to no tree. */
   readonly loose: number;
-  readonly allowance: Allowance;
+  /** The time of the input's last record. */
+  readonly now: number;
 }
 
-/** A filter selects whole trees: those with a record that matches. */
-async function grow({ files, filter }: Job, wanted: Set<string> | undefined, longest?: Longest): Promise<Grown> {
-  const allowance = new Allowance();
-  const held: LogRecord[] = [];
-  let loose = 0;
-  const options = { filter, text: false, progress: true, context: Number.POSITIVE_INFINITY, silent: !longest };
+async function hold(
+  { files, filter }: Job,
+  wanted: Set<string> | undefined,
+  silent: boolean,
+  longest?: Longest,
+): Promise<Held> {
+  const shelf = new Shelf();
+  let [loose, now] = [0, Number.NEGATIVE_INFINITY];
+  const options = { filter, text: false, progress: true, context: Number.POSITIVE_INFINITY, silent };
   for await (const records of new Reading(files, options).toEnd()) {
     for (const record of records as LogRecord[]) {
-      const ties = tiesOf(record);
-      if (ties.length === 0) loose += Number(!record.context);
-      else if (wanted === undefined || ties.some((tie) => wanted.has(tie))) {
-        longest?.add(record, ties);
-        if (!allowance.admits(record.line)) continue;
-        held.push(record);
-        // The line is a slice, which would keep the whole chunk that it was read in alive.
-        record.line = "";
+      if (record.time > now) now = record.time;
+      const wants = wantsOf(record);
+      if (wants.length === 0) loose += Number(!record.context);
+      else {
+        const ties = tiesOf(record);
+        if (wanted !== undefined && ![...wants, ...ties].some((tie) => wanted.has(tie))) continue;
+        longest?.add(record, wants);
+        shelf.add(record, ties);
       }
     }
   }
-  const forest = new Forest(held);
-  const selected = new Set(held.filter(({ context }) => !context).map((record) => forest.rootOf(record)));
-  return { roots: forest.roots.filter((root) => selected.has(root)), loose, allowance };
+  return { shelf, loose, now };
+}
+
+/** A tree as it is printed. It waits for its turn outside the heap. */
+interface Drawn {
+  /** The lowest is printed first. */
+  readonly rank: number;
+  readonly chunks: readonly Buffer[];
+}
+
+function chunksOf(lines: Iterable<string>): Buffer[] {
+  const chunks: Buffer[] = [];
+  let text = "";
+  for (const line of lines) {
+    text += `${line}\n`;
+    if (text.length < CHUNK_CHARACTERS) continue;
+    chunks.push(Buffer.from(text));
+    text = "";
+  }
+  return chunks.concat(Buffer.from(text));
+}
+
+/** A filter selects whole trees: those with a record that matches. */
+function draw({ shelf, now }: Held, slowest: number | undefined): Drawn[] {
+  const byRank = (left: Drawn, right: Drawn): number => left.rank - right.rank || 0;
+  let drawn: Drawn[] = [];
+  let worst = Number.POSITIVE_INFINITY;
+  for (const records of shelf.groups()) {
+    if (records.every(({ context }) => context)) continue;
+    const forest = new Forest(records, now);
+    const selected = new Set(records.filter(({ context }) => !context).map((record) => forest.rootOf(record)));
+    for (const root of forest.roots) {
+      const rank = slowest === undefined ? root.start : -slownessOf(root);
+      if (!selected.has(root) || rank >= worst) continue;
+      drawn.push({ rank, chunks: chunksOf(drawTree(root)) });
+      if (slowest === undefined || drawn.length < 2 * slowest) continue;
+      drawn = drawn.sort(byRank).slice(0, slowest);
+      worst = (drawn.at(-1) as Drawn).rank;
+    }
+  }
+  return drawn.sort(byRank).slice(0, slowest);
 }
 
 export async function tree(job: Job): Promise<void> {
   const { slowest } = job.flags;
   // A slow tree has several slow records.
-  const longest = new Longest(slowest === undefined ? 0 : 20 * slowest + 1000);
-  let grown = await grow(job, await wantedTies(job), longest);
-  if (slowest !== undefined && grown.allowance.refused > 0 && job.files.every(({ regular }) => regular)) {
+  const longest =
+    slowest !== undefined && job.files.every(({ regular }) => regular) ? new Longest(20 * slowest + 1000) : undefined;
+  let held = await hold(job, await wantedTies(job), false, longest);
+  if (longest !== undefined && held.shelf.refused > 0) {
     // The slowest may be among those left out.
-    grown.roots.length = 0;
-    grown = await grow(job, longest.ties());
+    held.shelf.clear();
+    held = await hold(job, longest.ties(held.now), true);
   }
-  const { loose, allowance } = grown;
-  const bySlowness = (left: Span, right: Span): number => (lengthOf(right) || 0) - (lengthOf(left) || 0);
-  const roots = slowest === undefined ? grown.roots : grown.roots.sort(bySlowness).slice(0, slowest);
-  for (const [index, root] of roots.entries()) await write(`${index === 0 ? "" : "\n"}${drawTree(root)}`);
+  const trees = draw(held, slowest);
+  let text = "";
+  for (const [index, { chunks }] of trees.entries()) {
+    if (index > 0) text += "\n";
+    for (const chunk of chunks) {
+      text += chunk.toString();
+      if (text.length < CHUNK_CHARACTERS) continue;
+      await write(text);
+      text = "";
+    }
+  }
+  await write(text);
 
-  if (loose > 0) notify(`skipped ${counted(loose, "record")} outside every request, trace and interval`);
-  else if (roots.length === 0) notify("found no request, trace or interval");
-  const notice = allowance.notice();
-  if (notice !== undefined) notify(notice);
+  if (held.loose > 0) notify(`skipped ${counted(held.loose, "record")} outside every request, trace and interval`);
+  else if (trees.length === 0) notify("found no request, trace or interval");
+  for (const notice of held.shelf.notices()) notify(notice);
 }

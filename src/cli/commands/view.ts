@@ -22,7 +22,13 @@ async function show(job: Job, dropped = (): number => 0): Promise<void> {
   const address = await serve(flags.port ?? 0, (from) => {
     const notices = dropped() === 0 ? [] : [`The process dropped ${counted(dropped(), "record")} that came too fast.`];
     const feed = { next: recent.added, ended };
-    const facts: ReportFacts = { title: titleOf(files), notices, utc: flags.utc === true, feed };
+    const facts: ReportFacts = {
+      title: titleOf(files),
+      notices,
+      utc: flags.utc === true,
+      keepsEnds: filter.keepsEnds,
+      feed,
+    };
     return [...recent.after(from), Buffer.from(JSON.stringify(facts))];
   });
   await write(`${address}\n`);

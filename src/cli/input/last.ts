@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import type { Entry } from "../records/record.js";
+import { opensTable } from "../records/wrappers/csv.js";
 import { opensDocument } from "../records/wrappers/documents.js";
 import { CHUNK_BYTES, type InputFile } from "./files.js";
 import { isGzip } from "./gzip.js";
@@ -7,7 +8,7 @@ import { encodingOf } from "./lines.js";
 import type { Batches } from "./merge.js";
 
 // The lines of text that the last records may have between and after them.
-const MOST_TEXT_LINES = 100_000;
+export const MOST_TEXT_LINES = 100_000;
 
 export interface LastOptions {
   readonly count: number;
@@ -64,6 +65,7 @@ export function* lateStarts({ path, regular, stats }: InputFile): Iterable<numbe
   if (
     isGzip(head) ||
     encodingOf(head) !== "utf-8" ||
+    opensTable(head.toString()) ||
     opensDocument(head.toString().trimStart().split("\n", 1)[0] ?? "")
   )
     return;

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { LONGEST_LINE, LONGEST_LINE_MIB } from "../records/parser.js";
+import { opensTable } from "../records/wrappers/csv.js";
 import { refuseBinary } from "./binary.js";
 
 const NEWLINE = 10;
@@ -24,6 +25,8 @@ export class LineSplitter {
   #pendingBytes = 0;
   #lines = 0;
   #warnedOfEncoding = false;
+  /** A spreadsheet saves CSV in the code page of Windows unless it is told otherwise. */
+  #isTable = false;
 
   constructor(warn: (problem: string) => void) {
     this.#warn = warn;
@@ -47,6 +50,7 @@ export class LineSplitter {
     const encoding = encodingOf(start);
     refuseBinary(start, encoding);
     if (encoding !== "utf-8") this.#decoder = new TextDecoder(encoding);
+    else this.#isTable = opensTable(start.toString());
     return this.#split(start);
   }
 
@@ -80,6 +84,12 @@ export class LineSplitter {
   }
 
   #text(bytes: Buffer): string {
+    if (this.#isTable && !isUtf8(bytes)) {
+      if (!this.#warnedOfEncoding) this.#warn("it is not UTF-8, so it is read as Windows-1252");
+      this.#warnedOfEncoding = true;
+      // Without `stream`, some releases of Node.js decode it as Latin-1.
+      return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+    }
     const text = bytes.toString();
     // A line torn inside a character says nothing about the encoding, so its end is not judged.
     if (!this.#warnedOfEncoding && !isUtf8(bytes) && text.slice(0, -1).includes("\ufffd")) {

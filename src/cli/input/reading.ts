@@ -14,6 +14,7 @@ import { type Chunks, decompressed, isGzip } from "./gzip.js";
 import { type LastOptions, lastOf, lateStarts } from "./last.js";
 import { Matcher } from "./matcher.js";
 import { type Batches, mergeByTime } from "./merge.js";
+import { newestLast, runsBackwards, SAMPLE } from "./order.js";
 
 const POLL_MILLISECONDS = 200;
 
@@ -93,7 +94,9 @@ export class Reading {
   }
 
   async *#present(inputs: readonly Batches[]): Batches {
-    yield* this.#last === undefined ? this.#merged(inputs) : lastOf(this.#merged(inputs), this.#last);
+    const last = this.#last;
+    if (last === undefined) yield* this.#merged(inputs);
+    else yield* lastOf(this.#merged(inputs.map((input) => newestLast(input, last))), last);
     this.reportSkipped();
   }
 
@@ -107,10 +110,12 @@ export class Reading {
     const { count, context, counts } = this.#last;
     for (const start of lateStarts(file)) {
       let found = 0;
+      let sample: Entry[] = [];
       for await (const entries of this.#readerOf(file, true)(this.#whole(file, start))) {
         found += entries.filter(counts).length;
+        if (sample.length < SAMPLE) sample = sample.concat(entries);
         // The first may be the end of a line that was cut into pieces.
-        if (found > count + context) return start;
+        if (found > count + context) return runsBackwards(sample) ? 0 : start;
       }
     }
     return 0;
@@ -145,8 +150,14 @@ export class Reading {
       if (problem !== undefined && problem !== lastProblem) warn(problem);
       lastProblem = problem;
     };
+    // Only the commands that pass text on keep the order of the lines, and `last` mends it.
+    let merges = this.#files.length > 1 && this.#options.text && this.#last === undefined;
     async function* take(piece: Piece): Batches {
       for (const entries of decoder.take(piece)) {
+        if (merges && entries.length > 1) {
+          if (runsBackwards(entries)) warn("it runs newest first, so the merged lines are not in order of time");
+          merges = false;
+        }
         lines += entries.length;
         yield await select(entries);
       }
@@ -175,12 +186,14 @@ export class Reading {
       const usable = text || entry.data !== undefined;
       const matches = usable && (verdicts?.[index] ?? true);
       if (entry.data !== undefined && !entry.hasLevel && (matches || filter.byLevel)) {
-        account.noteLevelless(entry, file.name);
+        account.levelless.note(entry, file.name);
       }
+      if (matches && entry.data !== undefined && Number.isNaN(entry.time)) account.timeless.note(entry, file.name);
+      if (entry.tooDeep) account.tooDeep++;
       if (matches) return true;
       entry.context = usable && Boolean(context);
       if (entry.context) return true;
-      if (entry.data === undefined) account.skippedText++;
+      if (entry.data === undefined) account.skippedText += Number(!entry.tooDeep);
       else if (filter.windowed && !Number.isFinite(entry.position)) account.skippedTimeless++;
       return false;
     });

@@ -14,6 +14,7 @@ export class Controls {
   readonly search = byId<HTMLInputElement>("grep");
   readonly #level = byId<HTMLSelectElement>("level");
   readonly #by = byId<HTMLInputElement>("by");
+  readonly #newSince = byId<HTMLInputElement>("new-since");
   readonly #shows = byId("shows").querySelectorAll("button");
   readonly #change: Change;
 
@@ -41,6 +42,10 @@ export class Controls {
       event.preventDefault();
       change({ by: this.#by.value.trim() || undefined }, true);
     });
+    byId("marking").addEventListener("submit", (event) => {
+      event.preventDefault();
+      change({ "new-since": this.#newSince.value.trim() || undefined }, true);
+    });
 
     const prefersDark = matchMedia("(prefers-color-scheme: dark)");
     byId("theme").addEventListener("click", () => {
@@ -58,6 +63,7 @@ export class Controls {
     const level = readLevel(view.level);
     this.#level.value = level === "trace" ? "" : (level ?? "");
     this.#by.value = view.by ?? "";
+    this.#newSince.value = view["new-since"] ?? "";
     for (const choice of this.#shows) choice.ariaPressed = String(choice.value === (view.show ?? ""));
     const chips: HTMLElement[] = [];
     for (const name of LISTS) {
@@ -65,6 +71,9 @@ export class Controls {
         const rest = view[name]?.filter((other) => other !== value);
         chips.push(this.#chip(name === "where" ? value : `${name} ${value}`, { [name]: rest }));
       }
+    }
+    for (const name of ["route", "error"] as const) {
+      if (view[name] !== undefined) chips.push(this.#chip(`${name} ${view[name]}`, { [name]: undefined }));
     }
     const bounds = (["since", "until"] as const).flatMap((name) =>
       view[name] === undefined ? [] : [`${name} ${localText(readTime(view[name])).slice(11) || view[name]}`],

@@ -1,8 +1,9 @@
 import type { JsonValue } from "../../core/event.js";
 import { isObject } from "../../core/validate.js";
 import { prettyFormat } from "../../formats/pretty/format.js";
-import type { Span } from "../analysis/trees.js";
+import type { Span } from "../analysis/spans.js";
 import { counted, shortened } from "../analysis/words.js";
+import { stackOf } from "../analysis/work.js";
 import { ORIGIN } from "../records/fields.js";
 import { type Entry, type LogRecord, originOf } from "../records/record.js";
 import { localText } from "../records/time.js";
@@ -40,7 +41,8 @@ function fieldRow([key, value]: [string, JsonValue], actions: Actions): HTMLElem
 }
 
 function fieldRows(record: LogRecord, actions: Actions): HTMLElement[] {
-  const { level, message, label, source, metadata } = record;
+  const { level, message, label, source } = record;
+  const metadata = stackOf(record) === undefined ? record.metadata : { ...record.metadata, stack: undefined };
   const error = isObject(record.error) ? { type: record.error.type, code: record.error.code } : record.error;
   const fields = [
     ...leaves({ level, message, [ORIGIN]: originOf(record), label, source }),
@@ -62,6 +64,13 @@ function errorText({ level, error }: LogRecord): HTMLElement {
   return text;
 }
 
+function stackText(stack: string): HTMLElement {
+  const frames = stack
+    .split("\n", MOST_FIELDS)
+    .map((frame) => element("div", "", shortened(frame.trim(), LONGEST_VALUE)));
+  return element("pre", "", ...frames);
+}
+
 function titleRow(title: string, actions: Actions): HTMLElement {
   const close = button("", "Close the details", () => actions.select(undefined), "✕");
   return element("div", "title", element("h2", "", title), close);
@@ -79,11 +88,13 @@ export function details(record: LogRecord, root: Span | undefined, actions: Acti
   const section = (title: string, ...parts: HTMLElement[]): HTMLElement[] => [element("h3", "", title), ...parts];
   const raw = element("details", "", element("summary", "", "The line as logged"));
   raw.addEventListener("toggle", () => raw.append(element("pre", "", record.line)), { once: true });
+  const stack = stackOf(record);
   return [
     titleRow(shortened(record.message, LONGEST_VALUE) || "(no message)", actions),
     element("p", "quiet", element("span", record.level, record.level), ` ${localText(record.time)}`),
     ...(root === undefined ? [] : section(root.kind, waterfall(root, record, actions))),
     ...(record.error === undefined ? [] : section("error", errorText(record))),
+    ...(stack === undefined ? [] : section("stack", stackText(stack))),
     ...section("fields", ...fieldRows(record, actions)),
     raw,
   ];

@@ -12,7 +12,7 @@ function showZone(utc: boolean): void {
   byId("zone").textContent = `Times are in ${utc ? "UTC" : Intl.DateTimeFormat().resolvedOptions().timeZone}`;
 }
 
-function show({ title, notices, utc, feed, entries }: Delivery): void {
+function show({ title, notices, utc, keepsEnds, feed, entries }: Delivery): void {
   if (utc) showUtc();
   byId("title").textContent = escapeControls(title);
   document.title = `${escapeControls(title)} · logvine ${feed === undefined ? "report" : "view"}`;
@@ -20,7 +20,7 @@ function show({ title, notices, utc, feed, entries }: Delivery): void {
   byId("notices").hidden = notices.length === 0;
   if (page !== undefined) page.update(entries);
   else {
-    page = new Page(entries, feed !== undefined);
+    page = new Page(entries, feed !== undefined, keepsEnds);
     // The first use of Intl is slow, so it waits until the table is painted.
     requestAnimationFrame(() => setTimeout(showZone, 0, utc));
   }

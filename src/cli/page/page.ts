@@ -1,15 +1,16 @@
-import { Forest } from "../analysis/trees.js";
+import { Forest, latestOf } from "../analysis/trees.js";
 import { counted, whole } from "../analysis/words.js";
 import { reasonOf } from "../records/failure.js";
-import { type Entry, originOf } from "../records/record.js";
+import { compileFilter } from "../records/filter.js";
+import { type Entry, type LogRecord, originOf } from "../records/record.js";
 import { isRecord } from "../records/report-data.js";
-import { localDate } from "../records/time.js";
+import { localDate, parseMoment } from "../records/time.js";
 import { Controls } from "./controls.js";
 import { details, textDetails } from "./details.js";
 import { byId } from "./elements.js";
 import { relatedTo } from "./related.js";
-import { byTime, filterOf, slowestFirst, textAround } from "./selection.js";
-import { summary } from "./summary.js";
+import { byTime, chosen, filterOf, slowestFirst, textAround } from "./selection.js";
+import { errorsTable, summary } from "./summary.js";
 import { type Actions, Table } from "./table.js";
 import { Timeline } from "./timeline.js";
 import { readView, saveView, type View, viewText } from "./view.js";
@@ -17,6 +18,7 @@ import { readView, saveView, type View, viewText } from "./view.js";
 /** Keeps the parts of the page, and the URL, in step with one view. */
 export class Page implements Actions {
   readonly #live: boolean;
+  readonly #keepsEnds: boolean;
   readonly #table: Table;
   readonly #timeline: Timeline;
   readonly #controls: Controls;
@@ -30,7 +32,8 @@ export class Page implements Actions {
   #filterText: string | undefined;
   #accepts: ((entry: Entry) => boolean) | undefined;
 
-  constructor(entries: readonly Entry[], live: boolean) {
+  constructor(entries: readonly Entry[], live: boolean, keepsEnds: boolean) {
+    this.#keepsEnds = keepsEnds;
     this.#entries = byTime(entries);
     this.#live = live;
     this.#table = new Table(this);
@@ -64,6 +67,10 @@ export class Page implements Actions {
 
   countValues(key: string): void {
     this.#change({ show: "summary", by: key }, true);
+  }
+
+  narrow({ where = [], ...changes }: View): void {
+    this.#change({ ...changes, where: [...new Set([...(this.#view.where ?? []), ...where])], show: undefined }, true);
   }
 
   select(record: Entry | undefined): void {
@@ -134,16 +141,18 @@ export class Page implements Actions {
   #detailsOf(entry: Entry): HTMLElement[] {
     if (!isRecord(entry)) return textDetails(entry, textAround(entry, this.#entries), this);
     if (!this.#group?.records.has(entry)) {
-      const records = relatedTo(entry, this.#entries.filter(isRecord));
-      this.#group = { records: new Set(records), forest: new Forest(records) };
+      const all = this.#entries.filter(isRecord);
+      const records = relatedTo(entry, all);
+      this.#group = { records: new Set(records), forest: new Forest(records, latestOf(all)) };
     }
     return details(entry, this.#group.forest.rootOf(entry), this);
   }
 
   /** With `update`, only the entries have changed. */
-  #draw({ show, by }: View, update = false): void {
+  #draw(view: View, update = false): void {
+    const { show } = view;
     const all = this.#entries;
-    const matching = this.#accepts === undefined ? all : all.filter(this.#accepts);
+    const matching = this.#accepts === undefined ? chosen(all, view) : chosen(all, view).filter(this.#accepts);
     const shown = show === "slowest" ? slowestFirst(matching) : matching;
     const records = shown.filter(isRecord);
     const total = shown === all ? records.length : all.filter(isRecord).length;
@@ -152,14 +161,35 @@ export class Page implements Actions {
     byId("count").textContent = `${share}${counted(total, "record")}${text}`;
     byId("empty").textContent = this.#live && all.length === 0 ? "No record has come yet." : "No record matches.";
     this.#timeline.show(show === "slowest" ? matching.filter(isRecord) : records);
-    byId("records").hidden = show === "summary";
-    byId("summary").hidden = show !== "summary";
-    byId("tables").replaceChildren(...(show === "summary" ? summary(records, by, this) : []));
+    this.#drawTables(view, records);
     const first = all.find(({ position }) => Number.isFinite(position));
     const withDate = localDate(first?.position ?? 0) !== localDate(all.at(-1)?.position ?? 0);
     const withOrigin = all.some((entry) => originOf(entry) !== undefined);
     const edge = this.#live && show !== "slowest" ? "end" : "start";
     this.#table.show(shown, { withDate, withOrigin, withDuration: show === "slowest" }, edge, update);
+  }
+
+  #drawTables(view: View, records: readonly LogRecord[]): void {
+    const { show, by, route, error } = view;
+    let tables: HTMLElement[] | undefined;
+    if (show === "errors") {
+      const typed = view["new-since"];
+      // A report is read days later, so a time of day is one of its own last day.
+      const last = latestOf(records);
+      tables = errorsTable(
+        records,
+        typed === undefined ? undefined : parseMoment(typed, "New since", last > 0 ? last : undefined),
+        this,
+      );
+    } else if (show === "summary") {
+      const unsearched = (view.grep ?? []).length === 0 && (route ?? error) === undefined;
+      tables = summary(records, by, this.#keepsEnds && unsearched && compileFilter(view).keepsEnds, this);
+    }
+    byId("records").hidden = tables !== undefined;
+    byId("summary").hidden = tables === undefined;
+    byId("counting").hidden = show !== "summary";
+    byId("marking").hidden = show !== "errors";
+    byId("tables").replaceChildren(...(tables ?? []));
   }
 
   /** Says whether the key was used. */

@@ -1,4 +1,6 @@
 import { severityOf } from "../../core/levels.js";
+import { routeNamer } from "../analysis/routes.js";
+import { signatureOf } from "../analysis/signature.js";
 import { durationOf } from "../analysis/work.js";
 import { compileFilter } from "../records/filter.js";
 import { readLevel } from "../records/level-names.js";
@@ -38,6 +40,19 @@ export function filterOf(view: View): ((entry: Entry) => boolean) | undefined {
     verdicts.set(entry, verdict);
     return verdict;
   };
+}
+
+/** The entries of the view's route and failure. A route may be named only by an earlier record, so this takes all. */
+export function chosen(all: readonly Entry[], { route, error }: View): readonly Entry[] {
+  if (route === undefined && error === undefined) return all;
+  const routeOf = routeNamer();
+  return all
+    .filter(isRecord)
+    .filter(
+      (record) =>
+        (route === undefined || routeOf(record) === route) &&
+        (error === undefined || signatureOf(record)?.key === error),
+    );
 }
 
 /** Records that tail sampling replayed come later in the file than their time. */

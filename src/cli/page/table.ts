@@ -1,12 +1,25 @@
 import { inline } from "../../formats/inline.js";
-import { isStructural } from "../analysis/trees.js";
+import { plain } from "../../formats/pretty/look.js";
+import { shortId } from "../../formats/pretty/work.js";
+import { isOfEnding, isStructural } from "../analysis/spans.js";
 import { durationText, shortened } from "../analysis/words.js";
-import { durationOf, errorTitle } from "../analysis/work.js";
-import { ORIGIN } from "../records/fields.js";
+import {
+  abortText,
+  completesRequest,
+  durationOf,
+  endsRequest,
+  errorTitle,
+  outcomeOf,
+  phaseOf,
+  responseTitle,
+  statusOf,
+} from "../analysis/work.js";
+import { ORIGIN, requestIdOf, traceIdOf } from "../records/fields.js";
 import { type Entry, type LogRecord, originOf } from "../records/record.js";
 import { localText } from "../records/time.js";
 import { writeCondition } from "../records/where.js";
 import { byId, element, untabbed } from "./elements.js";
+import type { View } from "./view.js";
 
 /** As `.row` in table.css. */
 const ROW_HEIGHT = 24;
@@ -18,6 +31,8 @@ export interface Actions {
   select(record: Entry | undefined): void;
   countValues(key: string): void;
   addCondition(expression: string): void;
+  /** Lists the records, under these further filters. */
+  narrow(changes: View): void;
 }
 
 export interface Columns {
@@ -49,10 +64,46 @@ function textCellsOf(entry: Entry): HTMLElement[] {
   return [element("span", ""), element("span", "quiet", "text"), namesOf(entry), text];
 }
 
+/** The short id that the terminal shows. A click on it leaves the records of its request. */
+function idOf(record: LogRecord): HTMLElement[] {
+  const [request, trace] = [requestIdOf(record), traceIdOf(record)];
+  const id = request ?? trace;
+  return id === undefined
+    ? []
+    : [
+        filtering(
+          element("span", "pair id", shortId(id, plain)),
+          request === undefined ? "trace_id" : "request.id",
+          id,
+        ),
+      ];
+}
+
+/** `POST /checkout 500 108 ms`, for a record that ends some work. */
+function endingOf(record: LogRecord, withDuration: boolean): string | undefined {
+  const { message } = record;
+  const isResponse = completesRequest(record) || (message === "" && endsRequest(record));
+  if (!isResponse && phaseOf(record) !== "end") return undefined;
+  const duration = withDuration ? undefined : durationOf(record);
+  const parts = [
+    (isResponse && responseTitle(record)) || [message, isResponse && statusOf(record)].filter(Boolean).join(" "),
+    duration !== undefined && durationText(duration),
+    outcomeOf(record) === "aborted" && abortText(record),
+  ];
+  return parts.filter(Boolean).join(" ");
+}
+
 function cellsOf(record: LogRecord, { withDate, withDuration }: Columns): HTMLElement[] {
   const { time, level, message, metadata } = record;
   const error = errorTitle(record);
+  const ending = endingOf(record, withDuration);
+  // A failure that neither the level nor an error shows still needs its outcome.
+  const isTold = (key: string): boolean =>
+    key === "request.id" ||
+    (ending !== undefined &&
+      (key === "outcome" ? metadata[key] !== "error" || level === "error" : isOfEnding(key) || isStructural(key)));
   const pairs = Object.entries(metadata)
+    .filter(([key]) => !isTold(key))
     .sort(([left], [right]) => Number(isStructural(left)) - Number(isStructural(right)))
     .slice(0, MOST_PAIRS)
     .map(([key, value]) =>
@@ -64,7 +115,7 @@ function cellsOf(record: LogRecord, { withDate, withDuration }: Columns): HTMLEl
     element("span", "quiet", localText(time).slice(withDate ? 5 : 11)),
     element("span", level, level),
     namesOf(record),
-    element("span", "", ...duration, shortened(message, LONGEST_TEXT), ...pairs),
+    element("span", "", ...duration, shortened(ending ?? message, LONGEST_TEXT), ...idOf(record), ...pairs),
   ];
 }
 

@@ -3,14 +3,18 @@ import type { FilterOptions } from "../records/filter.js";
 /** All that the page shows follows from this, and this is kept in the URL, under the names of the command's flags. */
 export interface View extends FilterOptions {
   record?: string | undefined;
-  /** `slowest`, or `summary` with the counts of the key `by`. Default: the records by time. */
+  /** `slowest`, `errors`, or `summary` with the counts of the key `by`. Default: the records by time. */
   show?: string | undefined;
   by?: string | undefined;
+  "new-since"?: string | undefined;
+  /** Filters that only the page has: the ends of the requests of a route, and the records of a failure's signature. */
+  route?: string | undefined;
+  error?: string | undefined;
   theme?: string | undefined;
 }
 
 export const LISTS = ["source", "trace", "where", "grep"] as const;
-const SINGLES = ["level", "since", "until", "show", "by", "record", "theme"] as const;
+const SINGLES = ["level", "since", "until", "route", "error", "show", "by", "new-since", "record", "theme"] as const;
 
 export function readView(): View {
   const parameters = new URLSearchParams(location.hash.slice(1));

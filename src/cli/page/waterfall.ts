@@ -1,6 +1,7 @@
-import { lengthOf, rowsOf, type Span, scaleOf, type TreeRow } from "../analysis/trees.js";
+import { lengthOf, type Span, scaleOf, serviceOf, type TreeRow } from "../analysis/spans.js";
+import { rowsOf } from "../analysis/trees.js";
 import { counted, durationText, shortened } from "../analysis/words.js";
-import { isFailure, statusOf } from "../analysis/work.js";
+import { abortText, isFailure, statusOf } from "../analysis/work.js";
 import type { LogRecord } from "../records/record.js";
 import { button, element, percent } from "./elements.js";
 import type { Actions } from "./table.js";
@@ -9,14 +10,23 @@ const MOST_STEPS = 300;
 
 function nameOf({ span, record }: TreeRow): string {
   if (span === undefined) return `${record && isFailure(record) ? "✗ " : ""}${record?.message}`;
-  if (span.kind === "trace") return `trace ${span.id}`;
+  if (span.kind === "trace") return span.name;
   const status = span.kind === "request" && span.ending !== undefined ? statusOf(span.ending) : undefined;
-  const state = span.outcome === undefined ? "(no end)" : span.outcome === "aborted" ? "(aborted)" : undefined;
-  return [span.outcome === "error" && "✗", span.name, status, state].filter(Boolean).join(" ");
+  const aborted = span.outcome === "aborted" && span.ending !== undefined && `(${abortText(span.ending)})`;
+  const service = span.kind === "request" && span.parent !== undefined ? serviceOf(span) : undefined;
+  return [
+    span.outcome === "error" && "✗",
+    service && `[${service}]`,
+    span.name,
+    status,
+    span.age === undefined ? aborted : "(no end)",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function toneOf({ span, record }: TreeRow): string {
-  if (span !== undefined) return span.outcome ?? "ok";
+  if (span !== undefined) return span.outcome ?? (span.age === undefined ? "ok" : "warning");
   return record !== undefined && isFailure(record) ? "error" : record?.level === "warning" ? "warning" : "quiet";
 }
 
@@ -24,6 +34,7 @@ function stepOf(row: TreeRow, shares: [number, number] | undefined, actions: Act
   const { span } = row;
   const text = shortened(nameOf(row), 200);
   const name = element("span", `name ${toneOf(row)}`, text);
+  name.title = name.textContent;
   name.style.paddingLeft = `${Math.min(row.path.length, 10) * 1.5}ch`;
   const track = element("span", "track");
   if (shares !== undefined) {

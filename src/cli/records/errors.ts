@@ -16,7 +16,8 @@ const MEMBERS = new Map([
 export function errorFromStack(stack: unknown): LogError | undefined {
   if (typeof stack !== "string") return undefined;
   const python = stack.startsWith("Traceback ");
-  if (!python && !FRAME.test(stack)) return undefined;
+  // Frames alone tell where a program was, and not that it failed.
+  if (!python && (!FRAME.test(stack) || /^\s*at /.test(stack))) return undefined;
   const heading = (python ? stack.trimEnd().split("\n").at(-1) : stack.split(FRAME, 1)[0]?.trimEnd()) as string;
   const match = TYPE_AND_MESSAGE.exec(heading);
   return { type: match?.[1] ?? "Error", message: match === null ? heading : (match[2] ?? ""), stack };

@@ -1,7 +1,8 @@
 import type { JsonValue } from "../../core/event.js";
 import { keysOf, renamingsOf } from "./dialects.js";
 import { find } from "./json.js";
-import { type LogRecord, originOf } from "./record.js";
+import { type Fields, type LogRecord, originOf } from "./record.js";
+import { foreignReader, isId, pathIn } from "./requests.js";
 
 /** Where pino-http, Fastify, bunyan and winston's users keep what logvine has under these names. */
 const ALIASES = new Map<string, readonly string[]>([
@@ -17,38 +18,53 @@ export const ORIGIN = "@origin";
 
 export type Reader = (record: LogRecord) => JsonValue | undefined;
 
+/** As `find`, for one path. Most lines lack it, and its first steps say so sooner. */
+function finder(path: string): (data: Fields) => JsonValue | undefined {
+  const steps = [...path.matchAll(/\./g)].map(({ index }) => path.slice(0, index));
+  return (data) => {
+    if (Object.hasOwn(data, path)) return data[path];
+    for (const step of steps) if (step in data) return find(data, path);
+    return undefined;
+  };
+}
+
 /** Reads a key under logvine's name for it, or under the name that the line itself uses. */
 export function reader(key: string): Reader {
   if (key === "message" || key === "label" || key === "level") return (record) => record[key];
   if (key === "source") return ({ source, data }) => source ?? data.source;
   if (key === ORIGIN) return (record) => originOf(record) ?? record.data[key];
   if (key === "error" || key.startsWith("error.")) return ({ error, data }) => find({ error }, key) ?? find(data, key);
-  if (key === "url.path") {
-    return ({ data }) => {
-      const url = data.req === undefined ? undefined : find(data, "req.url");
-      return find(data, key) ?? (typeof url === "string" ? url.split("?", 1)[0] : undefined);
-    };
-  }
-  const aliases = ALIASES.get(key) ?? [];
-  // Most lines have no alias, and its first step says so sooner than `find` does.
-  const steps = aliases.map((alias) => alias.split(".", 1)[0] as string);
-  return ({ data, envelope }) => {
-    let value = find(data, key);
-    for (let index = 0; value === undefined && index < aliases.length; index++) {
-      const alias = aliases[index] as string;
-      if (alias in data || (steps[index] as string) in data) value = find(data, alias);
+  const finders = [key, ...(ALIASES.get(key) ?? [])].map(finder);
+  const foreign = foreignReader(key);
+  function read(data: Fields): JsonValue | undefined {
+    let value: JsonValue | undefined;
+    for (const findIn of finders) if (value === undefined) value = findIn(data);
+    if (value === undefined && key === "url.path" && data.req !== undefined) {
+      const url = find(data, "req.url");
+      if (typeof url === "string") return pathIn(url) ?? url.split("?", 1)[0];
     }
-    return value === undefined && envelope !== undefined ? find(envelope, key) : value;
+    // A duration may be written with its unit.
+    const unread = value === undefined || (key === "duration_ms" && typeof value === "string");
+    return unread ? (foreign?.(data) ?? value) : value;
+  }
+  return ({ data, envelope }) => {
+    const value = read(data);
+    if (value !== undefined || envelope === undefined) return value;
+    return isId(key) ? read(envelope) : find(envelope, key);
   };
 }
 
 /** Where in a line `reader` may get its value: as it is written under `paths`, or worked out from `origins`. */
 export function placesOf(key: string): { paths: readonly string[]; origins: string[] } {
-  if (key === "error" || key.startsWith("error."))
-    return { paths: [key], origins: [...keysOf("error"), ...keysOf("stack"), "error\\.type"] };
+  if (key === "error" || key.startsWith("error.")) {
+    const others = ["Error", "Err", "ERROR", "ERR", "EXCEPTION", "error\\.type"];
+    return { paths: [key], origins: [...keysOf("error"), ...keysOf("stack"), ...others] };
+  }
   if (key === "url.path") return { paths: [key], origins: ["url"] };
   if (key === "message" || key === "label" || key === "source") return { paths: keysOf(key), origins: [] };
-  return { paths: [key, ...(ALIASES.get(key) ?? [])], origins: renamingsOf(key) };
+  // Every spelling of an id ends in one of these.
+  const endings = isId(key) ? ["id", "Id", "ID"] : [];
+  return { paths: [key, ...(ALIASES.get(key) ?? []), ...endings], origins: renamingsOf(key) };
 }
 
 /** Reads an id or a name. */

@@ -1,6 +1,6 @@
 import { coversSource } from "../../core/level-rules.js";
 import { reasonOf, UsageError } from "./failure.js";
-import { traceIdOf } from "./fields.js";
+import { requestIdOf, traceIdOf } from "./fields.js";
 import type { Entry } from "./record.js";
 import { shortcut } from "./shortcut.js";
 import { parseMoment } from "./time.js";
@@ -22,6 +22,8 @@ export interface Filter {
   readonly active: boolean;
   readonly windowed: boolean;
   readonly byLevel: boolean;
+  /** Whether work that has a record among those that pass has its end there too, if it ended in the window. */
+  readonly keepsEnds: boolean;
   readonly accepts: (entry: Entry) => boolean;
   /** The patterns of `--grep`, and the verdict of all else. */
   readonly searches: readonly string[];
@@ -56,15 +58,27 @@ function isFrom(entry: Entry, name: string): boolean {
   return entry.data !== undefined && (entry.label === name || coversSource(name, entry.source ?? ""));
 }
 
-function traceCondition(ids: readonly string[]): Condition {
-  const starts = ids.map((id) => id.toLowerCase());
-  const fits = (id: unknown): boolean =>
-    starts.some((start) =>
-      String(id ?? "")
-        .toLowerCase()
-        .startsWith(start),
-    );
-  return { holds: (record) => fits(traceIdOf(record)), cannotMatch: shortcut("trace_id", fits) };
+const SHOWN_START = 8;
+const SHOWN_END = 7;
+
+/** A row shows the first characters of an id that starts at random, and else an ellipsis and the last. */
+function traceCondition(typed: readonly string[]): Condition {
+  const ids = typed.map((id) => id.toLowerCase());
+  const ends = ids.flatMap((id) => /^(?:…|\.{3})(.+)/.exec(id)?.[1] ?? (id.length === SHOWN_END ? id : []));
+  const matcher =
+    (shortest: number) =>
+    (value: unknown): boolean => {
+      const id = String(value ?? "").toLowerCase();
+      if (ids.some((start) => (start.length < shortest ? id === start : id.startsWith(start)))) return true;
+      return id.length > SHOWN_START && ends.some((end) => id.endsWith(end));
+    };
+  // Requests are often numbered, and r1 is not r10.
+  const [fitsTrace, fitsRequest] = [matcher(0), matcher(SHOWN_START)];
+  return {
+    holds: (record) => fitsTrace(traceIdOf(record)) || fitsRequest(requestIdOf(record)),
+    // This looks at the value of every key that ends like an id's, so at a request's too.
+    cannotMatch: shortcut("trace_id", fitsTrace),
+  };
 }
 
 export function compileFilter(options: FilterOptions): Filter {
@@ -93,6 +107,7 @@ export function compileFilter(options: FilterOptions): Filter {
   return {
     active: windowed || tests.length > 0 || source.length > 0 || patterns.length > 0,
     windowed,
+    keepsEnds: level === undefined && source.length + where.length + grep.length === 0,
     byLevel: conditions.some(({ byLevel }) => byLevel),
     // In a window, a line with no time of its own needs that of the line before it.
     cannotMatch: windowed ? undefined : conditions.find(({ cannotMatch }) => cannotMatch)?.cannotMatch,

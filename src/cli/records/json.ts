@@ -2,7 +2,7 @@ import type { JsonValue } from "../../core/event.js";
 import type { Fields } from "./record.js";
 
 // Printing and searching recurse, so a deeper value would overflow the stack.
-const DEEPEST = 500;
+export const DEEPEST = 500;
 
 // Parsed, a value can take fifty times its text, so a line's length alone does not bound the memory.
 export const MOST_VALUES = 1_000_000;
@@ -81,6 +81,17 @@ export function eachMark(text: string, visit: (character: string, index: number)
     else if (!quoted) visit(character, index);
     else if (character === "\\") index++;
   }
+}
+
+/** Whether its depth is why a text that looks like an object was not parsed. */
+export function isTooDeep(text: string): boolean {
+  if (text.length < 2 * DEEPEST || !text.startsWith('{"') || !text.endsWith("}")) return false;
+  let [depth, deepest] = [0, 0];
+  eachMark(text, (mark) => {
+    if (mark === "{" || mark === "[") deepest = Math.max(deepest, ++depth);
+    else if (mark === "}" || mark === "]") depth--;
+  });
+  return depth === 0 && deepest > DEEPEST;
 }
 
 /** Each of `marks` counts as a value. */

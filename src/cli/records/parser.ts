@@ -1,10 +1,10 @@
-import { hasTooManyValues, MOST_VALUES, parseObject } from "./json.js";
+import { hasTooManyValues, isTooDeep, MOST_VALUES, parseObject } from "./json.js";
 import { withoutColor } from "./level-names.js";
-import { hasRareHead } from "./recognise.js";
+import { hasRareHead, OWN_START } from "./recognise.js";
 import type { Entry, LogRecord } from "./record.js";
 import { readTextFormat } from "./text/formats.js";
 import { toRecord } from "./to-record.js";
-import { ENVELOPE_KEY, openEnvelope } from "./wrappers/envelopes.js";
+import { CARRIED_RECORD, ENVELOPE_KEY, openEnvelope } from "./wrappers/envelopes.js";
 import { certainPrefix, Prefixes } from "./wrappers/prefixes.js";
 import { recordStart } from "./wrappers/record-start.js";
 import type { Wrapped } from "./wrappers/wrapped.js";
@@ -18,8 +18,7 @@ const DEEPEST = 6;
 // Joined files have byte-order marks in the middle, and copytruncate can leave a run of zero bytes.
 const DEBRIS = /^[\ufeff\0]+/;
 const RECORD_STARTS = ['{"time":', '{"level":', '{"name":'];
-const PLAIN_START = /^\{"(?:time":"[^"]*","level":"[a-z]|level":\d)/;
-// Of the envelopes only Lambda's has a level, in capitals.
+// An envelope with such a level holds nothing but a record in its text.
 const OWN_LEVEL = /^\{[^{]*?"level":(?:"[a-z]|\d)/;
 
 export function parseRecord(line: string): LogRecord | undefined {
@@ -35,8 +34,9 @@ function beginsLikeOurs(line: string): boolean {
 /** Whether the text of a line shows all that a filter will see, which that of an envelope does not. */
 function isPlain(line: string): boolean {
   if (line.charCodeAt(line.length - 1) !== 0x7d) return false;
-  if (beginsLikeOurs(line) || PLAIN_START.test(line)) return true;
-  return line.startsWith('{"') && !hasRareHead(line) && (OWN_LEVEL.test(line) || !ENVELOPE_KEY.test(line));
+  if (beginsLikeOurs(line) || OWN_START.test(line)) return true;
+  if (!line.startsWith('{"') || hasRareHead(line) || CARRIED_RECORD.test(line)) return false;
+  return OWN_LEVEL.test(line) || !ENVELOPE_KEY.test(line);
 }
 
 export interface ParserOptions {
@@ -85,7 +85,10 @@ export class Parser {
     if (data === undefined) {
       if (hasTooManyValues(line))
         this.#options.warn?.(`skipped a line of more than ${MOST_VALUES / 1e6} million values`);
-      else this.#readUnclean(line, around, depth);
+      else if (isTooDeep(line)) {
+        this.foundRecord = true;
+        this.#entries.push({ line, position: around?.time ?? Number.NaN, service: around?.service, tooDeep: true });
+      } else this.#readUnclean(line, around, depth);
       return;
     }
     if (depth === 0) this.#amongJson = true;
@@ -100,7 +103,10 @@ export class Parser {
       time: inner.time || around?.time,
       level: inner.level ?? around?.level,
       service: around?.service ?? inner.service,
-      envelope: inner.envelope ?? around?.envelope,
+      envelope:
+        inner.envelope && around?.envelope
+          ? { ...around.envelope, ...inner.envelope }
+          : (inner.envelope ?? around?.envelope),
     });
     if (wrapped !== undefined) this.#read(wrapped.text, wrapped, depth + 1);
   }

@@ -12,6 +12,9 @@ const COMMON_HEAD = /^\{"(?:time|ts|@?timestamp)":[^,]+,"(?:level|severity|log\.
 const PLAINLY_A_LEVEL = /^(?:trace|debug|info|notice|warn|warning|error|critical|fatal)$/i;
 const USUAL_KEYS = new Set(Object.values(USUAL).flat());
 
+/** How the lines of logvine and of pino begin. Such a line is never an envelope. */
+export const OWN_START = /^\{"(?:time":"[^"]*","level":"[a-z]|level":\d)/;
+
 const MOST_SHAPES = 1000;
 const rootOf = (key: string): string => key.split(".", 1)[0] as string;
 const RENAMED = [...(FOREIGN.names?.keys() ?? []), "error.type"];

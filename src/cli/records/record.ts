@@ -13,6 +13,8 @@ interface Line {
   file?: string | undefined;
   /** It does not pass the filter, and is kept for the sake of one that does. */
   context?: boolean | undefined;
+  /** It is JSON, and is text only because it is nested too deeply. */
+  tooDeep?: boolean | undefined;
   /** Lines were left out just before it. */
   afterGap?: boolean | undefined;
 }

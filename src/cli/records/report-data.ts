@@ -13,6 +13,8 @@ export interface ReportFacts {
   readonly title: string;
   readonly notices: readonly string[];
   readonly utc: boolean;
+  /** As the filter that chose its entries says. */
+  readonly keepsEnds: boolean;
   /** Only from a server. `next` is the number of entries that it has read. */
   readonly feed?: { readonly next: number; readonly ended: boolean } | undefined;
 }
@@ -22,6 +24,11 @@ export interface Block<Content> {
   readonly count: number;
   readonly size: number;
   readonly content: Content;
+}
+
+export interface PackedBlock extends Block<Uint8Array> {
+  /** Its entries that are not text. */
+  readonly records: number;
 }
 
 /** Each list has an item for each entry. */
@@ -48,7 +55,7 @@ function kindOf(entry: Entry): number {
   return entry.data === undefined ? TEXT : severityOf(entry.level) + (Number.isNaN(entry.time) ? TIMELESS : 0);
 }
 
-function packBlock(entries: readonly Entry[]): Block<Uint8Array> {
+function packBlock(entries: readonly Entry[]): PackedBlock {
   const column = (key: "service" | "file"): Head["files"] =>
     entries.some((entry) => entry[key] !== undefined) ? entries.map((entry) => entry[key]) : undefined;
   const text = encoder.encode(entries.map(({ line }) => line).join(""));
@@ -64,10 +71,15 @@ function packBlock(entries: readonly Entry[]): Block<Uint8Array> {
   const content = new Uint8Array(start.length + text.length);
   content.set(start);
   content.set(text, start.length);
-  return { count: entries.length, size: content.length, content };
+  return {
+    count: entries.length,
+    size: content.length,
+    content,
+    records: head.kinds.filter((kind) => kind !== TEXT).length,
+  };
 }
 
-export function* pack(entries: readonly Entry[]): Iterable<Block<Uint8Array>> {
+export function* pack(entries: readonly Entry[]): Iterable<PackedBlock> {
   let [start, characters] = [0, 0];
   for (const [index, { line }] of entries.entries()) {
     characters += line.length;

@@ -3,6 +3,8 @@ import { LEVELS, type Level } from "../../core/levels.js";
 import { ORIGIN, placesOf } from "./fields.js";
 import { firstValue, scalarAt } from "./json.js";
 import { readLevel } from "./level-names.js";
+import { foreignSign } from "./requests.js";
+import { keyPattern } from "./spellings.js";
 
 export type Shortcut = (line: string) => boolean;
 
@@ -20,7 +22,13 @@ export function shortcut(key: string, fits: (value: JsonValue) => boolean): Shor
   if (key === ORIGIN || (key === "message" && fits(""))) return undefined;
   // An index into an array, or its length, is not written in the line.
   if (!words.every((word) => /^(?!\d+$|length$)[\w@-]+$/.test(word))) return undefined;
-  const beforeValue = new RegExp(`(?:${[...new Set(words)].join("|")})"\\s*:\\s*`, "g");
+  const endings = [...new Set(words)].filter((word) => !words.some((other) => other !== word && word.endsWith(other)));
+  const named = `(?:${endings.join("|")})"`;
+  const beforeValue =
+    key === "message"
+      ? new RegExp(`(?:${named}|${keyPattern(key)})\\s*:\\s*`, "gi")
+      : new RegExp(`${named}\\s*:\\s*`, "g");
+  const isForeign = foreignSign(key);
   const origin = origins.length === 0 ? undefined : new RegExp(`(?:${origins.join("|")})"\\s*:`);
 
   return (line) => {
@@ -31,7 +39,7 @@ export function shortcut(key: string, fits: (value: JsonValue) => boolean): Shor
       const value = scalarAt(line, beforeValue.lastIndex);
       if (value === undefined || fits(value)) return false;
     }
-    return true;
+    return !isForeign?.(line);
   };
 }
 
@@ -45,7 +53,7 @@ export function inverseShortcut(key: string, equals: (value: JsonValue) => boole
     if (at < 0 || line[start - 1] !== ":" || line[start] === " " || line.includes("\\")) return false;
     if (line.includes("{", 1) || line.includes(name, start)) return false;
     const value = scalarAt(line, start);
-    return value !== undefined && equals(value);
+    return value !== undefined && equals(value) && !(key === "duration_ms" && typeof value === "string");
   };
 }
 

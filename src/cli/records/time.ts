@@ -18,6 +18,8 @@ function fromEpoch(count: number): number {
 }
 
 function yearFirst(text: string): string {
+  // With dots, the day always comes first.
+  if (text[2] === ".") return text.replace(/^(\d\d)\.(\d\d)\.(\d{4})/, "$3-$2-$1");
   const [, day, month = "", year, rest = ""] = NAMED_MONTH.exec(text) ?? [];
   if (day === undefined) return text;
   const number = String(MONTHS.indexOf(month) + 1);
@@ -82,6 +84,15 @@ export function localDate(time: number): string {
 export function localText(time: number): string {
   const shifted = new Date(time - offsetAt(time));
   return Number.isNaN(shifted.getTime()) ? "" : shifted.toISOString().slice(0, -1).replace("T", " ");
+}
+
+export function isoText(time: number): string | null {
+  return Number.isFinite(time) ? new Date(time).toISOString() : null;
+}
+
+/** The time of day to the second, after the month and day if the period has several days. */
+export function clockText(time: number, [from, to]: readonly [number, number]): string {
+  return localText(time).slice(localDate(from) === localDate(to) ? 11 : 5, -4) || "-";
 }
 
 /** The milliseconds in a text such as 15m, or NaN. */

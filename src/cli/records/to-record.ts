@@ -1,23 +1,47 @@
 import type { JsonValue, LogError } from "../../core/event.js";
 import { setKey } from "../../core/json.js";
-import type { Level } from "../../core/levels.js";
+import { type Level, severityOf } from "../../core/levels.js";
 import { isObject } from "../../core/validate.js";
-import { type Dialect, PATHS } from "./dialects.js";
+import { DEFAULT, type Dialect, PATHS, PINO } from "./dialects.js";
 import { errorFromStack, gatherError, isError, readError } from "./errors.js";
 import { find, firstValue } from "./json.js";
-import { levelOfPriority, readLevel } from "./level-names.js";
+import { levelOfPriority, readLevel, withoutColor } from "./level-names.js";
 import { dialectOf, layoutOf } from "./recognise.js";
 import type { Fields, LogRecord } from "./record.js";
+import { type Candidate, member, seek } from "./spellings.js";
 import { readTime } from "./time.js";
 
 const asText = (value: JsonValue): string | undefined => (typeof value === "string" ? value : undefined);
-const asMessage = (value: JsonValue): string => (typeof value === "string" ? value : JSON.stringify(value));
+const asMessage = (value: JsonValue): string =>
+  typeof value === "string" ? withoutColor(value) : JSON.stringify(value);
 const asError = (value: JsonValue, key: string): LogError | undefined =>
   isError(value, key) ? readError(value) : undefined;
 
 function asTime(value: JsonValue): number | undefined {
   const time = readTime(value);
   return Number.isNaN(time) ? undefined : time;
+}
+
+/** A name such as `TimeUTC` gives the zone that its value lacks. */
+function soughtTime({ value, name }: Candidate): number | undefined {
+  return (name.endsWith("utc") && typeof value === "string" ? asTime(`${value}Z`) : undefined) ?? asTime(value);
+}
+
+/** Away from the usual keys, a number or a letter is more likely some other kind of level. */
+function soughtLevel({ value, name, holder }: Candidate, timed: boolean): Level | undefined {
+  const word = isObject(value) ? member(value, "name", "label", "levelstr", "text", "value") : value;
+  if (typeof word !== "string" || !/^\D{3}/.test(word)) return undefined;
+  // Datadog's word for the level is also that for the result of anything.
+  if (name === "status" && (!timed || holder !== "" || /^success$/i.test(word))) return undefined;
+  return readLevel(word);
+}
+
+const soughtMessage = ({ value, holder }: Candidate): string | undefined =>
+  holder === "" && typeof value === "string" ? withoutColor(value) : undefined;
+
+function soughtError({ value, name }: Candidate): LogError | undefined {
+  const described = typeof value === "string" || (isObject(value) && typeof value.message === "string");
+  return described ? asError(value, name) : undefined;
 }
 
 /** Reads a part from the first of its keys that holds one, and notes that key in `used`. */
@@ -78,7 +102,8 @@ function withOwnHead(data: Fields, line: string): Fields {
 
 function errorOf(data: Fields, { places }: Dialect, used: string[]): LogError | undefined {
   const error = take(data, places.error, asError, used);
-  if (error === undefined) return take(data, places.stack, errorFromStack, used);
+  // A blocked event loop has a stack, and no error.
+  if (error === undefined) return "blocked_ms" in data ? undefined : take(data, places.stack, errorFromStack, used);
   // Google Cloud's layout, and Python's and Java's loggers, keep the stack beside the error.
   const stack = isObject(error) && error.stack === undefined ? take(data, places.stack, asText, used) : undefined;
   return stack === undefined ? error : { ...error, stack };
@@ -108,22 +133,34 @@ class JsonRecord implements LogRecord {
     const used = dialect.constants.slice();
     this.line = line;
     this.data = data;
-    this.position = this.time = take(own, places.time, asTime, used) ?? Number.NaN;
-    const level = take(own, places.level, readLevel, used) ?? impliedLevel(own);
+    const sought: string[] = [];
+    const time = take(own, places.time, asTime, used) ?? seek(own, "time", soughtTime, sought);
+    this.position = this.time = time ?? Number.NaN;
+    const level =
+      take(own, places.level, readLevel, used) ??
+      impliedLevel(own) ??
+      seek(own, "level", (candidate) => soughtLevel(candidate, time !== undefined), sought);
     this.level = level ?? "info";
     this.hasLevel = level !== undefined;
-    this.message = take(own, places.message, asMessage, used) ?? "";
+    this.message =
+      take(own, places.message, asMessage, used) ??
+      (dialect === PINO ? undefined : seek(own, "message", soughtMessage, sought)) ??
+      "";
     this.label = take(own, places.label, asText, used);
     this.source = take(own, places.source, asText, used);
     this.error = errorOf(own, dialect, used);
+    if (this.error === undefined && dialect !== DEFAULT && severityOf(this.level) >= severityOf("warning")) {
+      this.error = seek(own, "error", soughtError, sought);
+    }
+    for (const path of sought) used.push(path);
     // bunyan's version of its format.
     if (own.v === 0 && typeof own.level === "number") used.push("v");
     this.#used = own === data ? used : used.filter((key) => own[key] === data[key]);
-    if (names === undefined) return;
+    if (names === undefined && sought.length === 0) return;
 
     let fields = this.metadata;
     for (const key of used) if (!Object.hasOwn(data, key)) fields = without(fields, key);
-    this.#metadata = restore(fields, names);
+    this.#metadata = names === undefined ? fields : restore(fields, names);
     if (this.#metadata !== fields) this.data = { ...this.#metadata, ...data };
     this.error ??= gatherError(this.#metadata, "error.");
   }

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { codeOf, reasonOf, UsageError } from "../records/failure.js";
-import { pageText } from "./page.js";
+import { pageParts } from "./page.js";
 
 const HEADERS = {
   "cache-control": "no-store",
@@ -29,7 +29,7 @@ function isLocal({ headers: { host = "", origin } }: IncomingMessage): boolean {
 /** Serves the page, and `feed` for the entries from a number on. Returns the address, which holds the token. */
 export async function serve(port: number, feed: (from: number) => Uint8Array[]): Promise<string> {
   const token = Buffer.from(randomBytes(24).toString("base64url"));
-  const page = Buffer.from(pageText());
+  const page = Buffer.from([...pageParts()].join(""));
   function answer(request: IncomingMessage): Answer {
     const [, given = "", rest = ""] = /^\/([\w-]*)(.*)/s.exec(request.url ?? "") ?? [];
     const known = given.length === token.length && timingSafeEqual(Buffer.from(given), token);

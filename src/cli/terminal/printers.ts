@@ -1,9 +1,11 @@
 import type { LogEvent } from "../../core/event.js";
 import { escapeControls } from "../../core/text.js";
 import { prettyFormat } from "../../formats/pretty/format.js";
-import { shortened } from "../analysis/words.js";
-import { type Entry, originOf } from "../records/record.js";
+import { durationText, shortened } from "../analysis/words.js";
+import { durationOf, endsRequest, responseTitle } from "../analysis/work.js";
+import { type Entry, type LogRecord, originOf } from "../records/record.js";
 import { localDate } from "../records/time.js";
+import { abridged, MOST_ROWS } from "./abridge.js";
 import { color, DIM, paint } from "./output.js";
 import { padded, widthOf } from "./width.js";
 
@@ -28,6 +30,25 @@ function dayHeadings(): (time: number, headsFirst: () => boolean) => string {
   };
 }
 
+/** A host's record of a request has no message, or not all that the format needs to tell of the response. */
+function titled(record: LogRecord): LogRecord {
+  const { message, data } = record;
+  const untold =
+    message === "" ||
+    (record.envelope !== undefined &&
+      message === "request completed" &&
+      data.outcome !== undefined &&
+      data.duration_ms === undefined);
+  const title = untold && endsRequest(record) ? responseTitle(record) : undefined;
+  if (title === undefined) return record;
+  const duration = durationOf(record);
+  return {
+    ...record,
+    metadata: record.metadata,
+    message: duration === undefined ? title : `${title} ${durationText(duration)}`,
+  };
+}
+
 export function prettyPrinter(terminal: boolean, verbose: boolean): Printer {
   const pretty = prettyFormat({ verbose });
   const headingAt = dayHeadings();
@@ -35,8 +56,9 @@ export function prettyPrinter(terminal: boolean, verbose: boolean): Printer {
   let width = 0;
   const format = (event: LogEvent): string =>
     pretty(event, { color, columns: process.stdout.columns && process.stdout.columns - (width && width + 3) });
-  const body = (entry: Entry): string => {
-    if (entry.data === undefined) return escapeControls(entry.line);
+  const body = (given: Entry): string => {
+    if (given.data === undefined) return escapeControls(given.line);
+    const entry = titled(given.line.length > MOST_ROWS ? abridged(given) : given);
     if (!Number.isNaN(entry.time)) return format(entry);
     return format({ ...entry, metadata: entry.metadata, time: 0 }).replace(/[\d:]{8}\.000/, "--:--:--.---");
   };

@@ -55,9 +55,9 @@ export function openLambdaText(line: string): Wrapped | undefined {
   const level = shoutedLevel(first ?? last ?? "");
   if (head === undefined || level === undefined) return undefined;
   const [text, time] = [line.slice(head.length), readTime(stamp)];
+  // There is no request while the function starts.
+  const fields: Fields = id && id !== "undefined" ? { requestId: id } : {};
   const asRecord = (): string => {
-    // There is no request while the function starts.
-    const fields: Fields = id && id !== "undefined" ? { requestId: id } : {};
     const tab = text.indexOf("\t{");
     const error = tab < 0 ? undefined : runtimeError(parseObject(text.slice(tab + 1)));
     const parts: Parts = error
@@ -65,7 +65,7 @@ export function openLambdaText(line: string): Wrapped | undefined {
       : { message: text, fields };
     return lineOf({ time, level, ...parts });
   };
-  return { text, time, level, asRecord };
+  return { text, time, level, asRecord, envelope: fields };
 }
 
 /** In Lambda's JSON format, what was thrown or given to `console` is the message of the runtime's own record. */

@@ -3,13 +3,17 @@
 import { isObject } from "../../../core/validate.js";
 import { plainText } from "../../../formats/fields.js";
 import { parseObject } from "../json.js";
-import { readLevel } from "../level-names.js";
-import { hasRareHead } from "../recognise.js";
+import { readLevel, withoutColor } from "../level-names.js";
+import { hasRareHead, layoutOf, OWN_START } from "../recognise.js";
 import type { Fields } from "../record.js";
+import { spells } from "../spellings.js";
+import { readTextFormat } from "../text/formats.js";
 import { readTime } from "../time.js";
 import { lineOf, toRecord } from "../to-record.js";
-import { openCloudWatch, openLambdaEvent, openLambdaRecord } from "./aws.js";
+import { openCloudWatch, openLambdaEvent, openLambdaRecord, openLambdaText } from "./aws.js";
+import { openCloudflare } from "./cloudflare.js";
 import { openJournal } from "./journal.js";
+import { openList, openLoki } from "./lists.js";
 import { openOtlp } from "./otlp.js";
 import { firstText, textOrNothing, type Wrapped } from "./wrapped.js";
 
@@ -37,13 +41,32 @@ function openDocker(data: Fields): Wrapped[] | undefined {
   ];
 }
 
-/** Any other shipper, such as PM2, Vector, Filebeat or Loki, is known by a whole record in the place of its text. */
-function openShipped(data: Fields): Wrapped[] | undefined {
-  const text = textOrNothing(data.message ?? data.log ?? data.line)?.trimEnd() ?? "";
-  const inner = parseObject(text);
-  if (inner === undefined || !toRecord(inner, text).hasLevel) return undefined;
-  const { hasLevel, time } = toRecord(data, "");
-  return hasLevel ? undefined : [{ text, time, service: firstText(data, ...SERVICE_KEYS) }];
+const CARRIERS = "message|content|log|line|_raw";
+// JSON, Lambda's text, logvine's text or logfmt, in colour or not.
+const RECORD_START = /^[\s\x1b{]|^\d{4}-|^(?:time|ts|level)=/;
+
+/** Finds, in the text of a line, a value that `RECORD_START` may match. */
+export const CARRIED_RECORD = new RegExp(String.raw`"(?:${CARRIERS})":\s*"(?:[ \\{]|\d{4}-|(?:time|ts|level)=)`, "i");
+
+/**
+ * Any other host or shipper is known by a whole record in the place of its text. A level of its own tells only which
+ * stream the line was written to. In logvine's layouts a message is never more than a message.
+ */
+function openShipped(data: Fields, line: string): Wrapped[] | undefined {
+  if (data.msg !== undefined || typeof data.level === "number") return undefined;
+  const carried = data.message ?? data.log ?? data.line ?? data.Message ?? data.Content ?? data.content ?? data._raw;
+  if (typeof carried !== "string" || !RECORD_START.test(carried) || layoutOf(data, line) !== undefined)
+    return undefined;
+  const text = withoutColor(carried).trim();
+  const [outer, parsed] = [toRecord(data, line), parseObject(text)];
+  if (outer.hasLevel && (hasRareHead(line) || OWN_START.test(line))) return undefined;
+  if (parsed === undefined) {
+    if ((openLambdaText(text) ?? readTextFormat(text, true)) === undefined) return undefined;
+  } else {
+    const inner = toRecord(parsed, text);
+    if (!inner.hasLevel || (outer.hasLevel && inner.message === "" && Number.isNaN(inner.time))) return undefined;
+  }
+  return [{ text, time: outer.time, service: firstText(data, ...SERVICE_KEYS) }];
 }
 
 /** A `LogEntry`. The agent has moved the time, the severity and the trace out of the payload, so they go back in. */
@@ -80,25 +103,36 @@ const ENVELOPES: readonly Envelope[] = [
   { keys: ["__REALTIME_TIMESTAMP", "__CURSOR"], open: openJournal },
   { keys: ["jsonPayload", "textPayload", "protoPayload", "insertId", "entries"], open: openGoogleCloud },
   { keys: ["resourceLogs"], open: openOtlp },
+  { keys: ["exceptions", "Exceptions"], open: openCloudflare },
+  { keys: ["data", "streams"], open: openLoki },
 ];
 
 /** Finds the text of a key that an envelope has. */
-export const ENVELOPE_KEY = new RegExp(`"(?:${ENVELOPES.flatMap(({ keys }) => keys).join("|")}|requestId|errorType)"`);
+export const ENVELOPE_KEY = new RegExp(
+  `"(?:${ENVELOPES.flatMap(({ keys }) => keys).join("|")}|requestId|errorType|columns|labels)"`,
+);
 
-/** What an envelope holds, or undefined for anything else. Only Lambda's has a `level`. */
+/** What an envelope holds, or undefined for anything else. */
 export function openEnvelope(data: Fields, line: string): Wrapped[] | undefined {
   if (data.level !== undefined) {
-    return data.timestamp !== undefined && (data.requestId !== undefined || isObject(data.message))
-      ? openLambdaRecord(data)
-      : undefined;
+    const lambda = data.timestamp !== undefined && (data.requestId !== undefined || isObject(data.message));
+    return (lambda ? openLambdaRecord(data) : undefined) ?? openShipped(data, line);
   }
   // A logger's own line may have fields of any name.
   if (data.msg !== undefined || (data.message !== undefined && (data.severity ?? data["log.level"]) !== undefined))
-    return undefined;
+    return openShipped(data, line);
   if (hasRareHead(line) && toRecord(data, line).hasLevel) return undefined;
   for (const { keys, open } of ENVELOPES) {
     const opened = keys.some((key) => key in data) ? open(data) : undefined;
     if (opened !== undefined) return opened;
   }
-  return openShipped(data);
+  return openShipped(data, line) ?? (isResponse(data) ? openList(data) : undefined);
+}
+
+/** Whether an object has something nested, and no message or level of its own. */
+function isResponse(data: Fields): boolean {
+  const isOwn = (key: string): boolean =>
+    typeof data[key] !== "object" && key !== "status" && (spells(key, "message") || spells(key, "level"));
+  const keys = Object.keys(data);
+  return !keys.some(isOwn) && keys.some((key) => typeof data[key] === "object") && toRecord(data, "").message === "";
 }

@@ -8,15 +8,11 @@ import { readLevel } from "../level-names.js";
 import type { Fields } from "../record.js";
 import { readTime } from "../time.js";
 import { lineOf } from "../to-record.js";
-import { textOrNothing, type Wrapped } from "./wrapped.js";
+import { objects, textOrNothing, type Wrapped } from "./wrapped.js";
 
 /** Each has four severity numbers. */
 const RANGES: readonly Level[] = ["trace", "debug", "info", "warning", "error", "critical"];
 const NOTICE = 10;
-
-function objects(list: unknown): Fields[] {
-  return Array.isArray(list) ? (list.filter(isObject) as Fields[]) : [];
-}
 
 function member(holder: unknown, name: string): JsonValue | undefined {
   return isObject(holder) ? (holder[name] as JsonValue) : undefined;

@@ -1,4 +1,5 @@
 import type { Level } from "../../../core/levels.js";
+import { isObject } from "../../../core/validate.js";
 import { find } from "../json.js";
 import type { Fields } from "../record.js";
 
@@ -19,6 +20,11 @@ export interface Wrapped {
 
 export function textOrNothing(value: unknown): string | undefined {
   return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+/** The objects in what should be a list of them. */
+export function objects(list: unknown): Fields[] {
+  return Array.isArray(list) ? (list.filter(isObject) as Fields[]) : [];
 }
 
 export function firstText(data: Fields, ...paths: string[]): string | undefined {
