@@ -322,3 +322,8 @@ logvine: standard input: found 1 record with no readable time (time="03/04/2026 
 `,
   );
 });
+
+test("a duration in CSV with semicolons may have a decimal comma", async () => {
+  const { routes } = await summaryOf(`Time;Method;Path;Status;Duration (ms)\n${at(0)};GET;/a;200;12,5\n`);
+  expect(routes).toMatchObject([{ name: "GET /a", duration_ms: { max: 12.5 } }]);
+});

@@ -128,3 +128,16 @@ test.each([FRAMES.join("\n"), `    ${FRAMES.join("\n    ")}`, FRAMES].map((stack
     ]);
   },
 );
+
+test("an invocation is not open for lack of an end, and a message that has only started is", async () => {
+  const invocation = (id) => ({ "request.id": id, "faas.coldstart": false, "faas.name": "resize" });
+  const input =
+    line(0, "hello", invocation("r1")) +
+    line(1, "message started", { "request.id": "r2", "messaging.destination.name": "orders" }) +
+    line(5001, "invocation failed", { ...invocation("r3"), level: "error", duration_ms: 5, outcome: "error" });
+  expect(await unfinishedOf([], input)).toEqual([{ kind: "request", name: "orders", count: 1, oldest_ms: 5000 }]);
+  expect((await command(["tree"], input)).stdout.match(/\w+ {2}(?:… no end|✗ failed)/g)).toEqual([
+    "orders  … no end",
+    "resize  ✗ failed",
+  ]);
+});

@@ -8,7 +8,7 @@ import { requestKeyOf } from "./work.js";
 
 const MOST_FAILURES = 2000;
 /** A request's sightings wait for the rest of it until so many others have come. */
-const MOST_WAITING = 20_000;
+const MOST_WAITING = 5000;
 const MOST_OF_ONE_REQUEST = 100;
 const MOST_BUCKETS = 128;
 

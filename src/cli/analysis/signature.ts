@@ -9,7 +9,7 @@ import { endsWork, errorTitle, intervalNameOf, isFailure, outcomeOf, phaseOf, st
 const LONGEST = 200;
 const LONGEST_STACK = 20_000;
 const NOT_OWN =
-  /node_modules|[( ]node:|\((?:<anonymous>|native|index \d+|internal\/.*)\)$|(?:site|dist)-packages|\/lib\/python|^at (?:javax?|jdk|sun|System|Microsoft)\./;
+  /node_modules|[( ]node:|\((?:<anonymous>|native|index \d+)\)$|\(internal\/|(?:site|dist)-packages|\/lib\/python|^at (?:javax?|jdk|sun|System|Microsoft)\./;
 
 export interface Signature {
   /** The error as it was written, and with its numbers and ids as `#`. */
@@ -60,7 +60,7 @@ export function signatureOf(record: LogRecord): Signature | undefined {
   const { error, message } = record;
   const unexplained = error === undefined && record.data.outcome !== "ok" && endsWork(record);
   if (error === undefined && !isFailure(record) && !(unexplained && outcomeOf(record) === "error")) return undefined;
-  if (unexplained && (message === "" || / (?:completed|errored)$/.test(message))) {
+  if (unexplained && (message === "" || / (?:completed|errored)$|^invocation failed$/.test(message))) {
     const title = shortened(plainFailure(record), LONGEST);
     return { title, pattern: title, frame: undefined, key: title };
   }

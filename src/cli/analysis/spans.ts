@@ -1,7 +1,7 @@
 /* A tree of work, and what its rows show. */
 
 import { type LogRecord, originOf } from "../records/record.js";
-import { completesRequest, durationOf, type Outcome, phaseOf } from "./work.js";
+import { completesRequest, durationOf, type Outcome, opensRequest, phaseOf } from "./work.js";
 
 /** A trace, request or interval. Requests that share only a request id are held by a trace too. */
 export interface Span {
@@ -42,7 +42,7 @@ export function serviceOf(span: Span): string | undefined {
 }
 
 export function begins(record: LogRecord): boolean {
-  return phaseOf(record) === "begin" || record.message === "request started";
+  return phaseOf(record) === "begin" || (opensRequest(record) && record.message !== "incoming request");
 }
 
 /** The span's own row tells all of this record. A host may put the status on a line that has a message too. */

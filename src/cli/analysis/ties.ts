@@ -2,7 +2,8 @@
 
 import { requestIdOf, traceIdOf } from "../records/fields.js";
 import type { LogRecord } from "../records/record.js";
-import { intervalIdOf, parentIdOf } from "./work.js";
+import { shortened } from "./words.js";
+import { intervalIdOf, LONGEST_ID, parentIdOf } from "./work.js";
 
 /** Whether two services that have this request id must have had it from one another. */
 export function isUnique(id: string): boolean {
@@ -13,7 +14,7 @@ export function isUnique(id: string): boolean {
 export function tiesOf(record: LogRecord): string[] {
   const request = requestIdOf(record);
   const own = request === undefined ? [intervalIdOf(record), parentIdOf(record)] : [request];
-  return [traceIdOf(record), ...own].filter((id) => id !== undefined);
+  return [traceIdOf(record), ...own].filter((id) => id !== undefined).map((id) => shortened(id, LONGEST_ID));
 }
 
 /** Sets of ids that grow together. */

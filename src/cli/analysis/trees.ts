@@ -2,12 +2,13 @@ import { requestIdOf, traceIdOf } from "../records/fields.js";
 import type { LogRecord } from "../records/record.js";
 import { nestByTime } from "./nesting.js";
 import { groupBy, requestsAmong } from "./requests.js";
-import { isToldBy, type Span, type TreeRow } from "./spans.js";
+import { firstRecordOf, isToldBy, type Span, type TreeRow } from "./spans.js";
 import { isUnique, Links } from "./ties.js";
 import {
   completesRequest,
   durationOf,
   endsRequest,
+  expectsEnd,
   handlerOf,
   intervalIdOf,
   intervalNameOf,
@@ -22,6 +23,7 @@ import {
 
 // An interval nested deeper, or in a cycle, goes straight under its request.
 const DEEPEST = 64;
+const SAMPLE = 1000;
 const LONGEST_LAG_MILLISECONDS = 100;
 
 function firstOf(records: readonly LogRecord[], read: (record: LogRecord) => string | undefined): string | undefined {
@@ -37,14 +39,29 @@ function cover(span: Span, start: number, end: number): void {
   if (Number.isNaN(span.end) || end > span.end) span.end = end;
 }
 
-function measure(span: Span, now: number): void {
+/** What work with no end is judged by. */
+export interface Horizon {
+  /** The time of the input's last record. */
+  now: number;
+  /** Whether any request ends in the input. */
+  requestsEnd: boolean;
+}
+
+function isOpen({ kind, records, spans }: Span, { requestsEnd }: Horizon): boolean {
+  if (kind === "trace" || records.some(isLate)) return false;
+  if (kind === "interval" || spans.some(({ age }) => age !== undefined)) return true;
+  const verdicts = [...records, ...spans.flatMap((span) => firstRecordOf(span) ?? [])].map(expectsEnd);
+  return !verdicts.includes(false) && (requestsEnd || verdicts.includes(true));
+}
+
+function measure(span: Span, horizon: Horizon): void {
   for (const { time } of span.records) cover(span, time, time);
   for (const child of span.spans) {
-    measure(child, now);
+    measure(child, horizon);
     cover(span, child.start, child.end);
   }
   if (span.ending === undefined) {
-    if (span.kind !== "trace" && !span.records.some(isLate)) span.age = now - span.start;
+    if (isOpen(span, horizon)) span.age = horizon.now - span.start;
     return;
   }
   span.outcome = outcomeOf(span.ending);
@@ -76,8 +93,7 @@ export class Forest {
   /** The ids of traces, and those of requests that cannot be a coincidence. */
   readonly #links = new Links();
 
-  /** `now` is the time of the input's last record. */
-  constructor(records: readonly LogRecord[], now = latestOf(records)) {
+  constructor(records: readonly LogRecord[], horizon = horizonOf(records)) {
     const shared = new Map<Span, string>();
     for (const [key, group] of groupBy(records, requestKeyOf)) {
       // A host's record of a request may have only the trace's id.
@@ -92,7 +108,7 @@ export class Forest {
     this.roots = this.#spans
       .filter(({ parent }) => parent === undefined)
       .map((root) => {
-        measure(root, now);
+        measure(root, horizon);
         if (root.kind !== "trace") return root;
         nestByTime(root);
         const [only] = root.spans;
@@ -173,8 +189,10 @@ export class Forest {
   }
 }
 
-export function latestOf(records: readonly LogRecord[]): number {
-  return records.reduce((latest, { time }) => Math.max(latest, time || latest), Number.NEGATIVE_INFINITY);
+/** Only the first records are searched for an end, as the page would have to parse them all. */
+export function horizonOf(records: readonly LogRecord[]): Horizon {
+  const now = records.reduce((latest, { time }) => Math.max(latest, time || latest), Number.NEGATIVE_INFINITY);
+  return { now, requestsEnd: records.slice(0, SAMPLE).some(endsRequest) };
 }
 
 /** A tree from top to bottom, by time. */

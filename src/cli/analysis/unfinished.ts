@@ -5,6 +5,7 @@ import { tiesOf } from "./ties.js";
 import { shortened } from "./words.js";
 import {
   endsRequest,
+  expectsEnd,
   intervalIdOf,
   intervalNameOf,
   isLate,
@@ -15,7 +16,7 @@ import {
 } from "./work.js";
 
 /** Work is remembered, open or ended, for at least so many others. */
-const REMEMBERED = 20_000;
+const REMEMBERED = 10_000;
 export const MOST_OPEN = 20_000;
 const LONGEST_NAME = 200;
 
@@ -31,8 +32,8 @@ export interface Open extends Mark {
   readonly kind: "request" | "interval";
   name: string | undefined;
   readonly ties: readonly string[];
-  /** Whether its logger would have written its end. Many only give each line a request's id. */
-  certain: boolean;
+  /** As `expectsEnd`. */
+  certain: boolean | undefined;
 }
 
 export interface UnfinishedRow {
@@ -85,11 +86,22 @@ export class Unfinished {
       // After a restart, a counter gives the same ids again.
       if (ended !== undefined && !(opens && time > ended.time)) return;
       if (this.#open.size === MOST_OPEN) this.#makeRoom();
-      open = { kind, name: undefined, time, file, path, ties: tiesOf(record), certain: kind === "interval" };
+      open = {
+        kind,
+        name: undefined,
+        time,
+        file,
+        path,
+        ties: tiesOf(record),
+        certain: kind === "interval" || undefined,
+      };
       this.#open.set(key, open);
     }
-    open.name ??= kind === "request" ? routeName(record) : intervalNameOf(record);
-    open.certain ||= opens || "request.id" in record.data;
+    if (open.name === undefined) {
+      const name = kind === "request" ? routeName(record) : intervalNameOf(record);
+      open.name = name && shortened(name, LONGEST_NAME);
+    }
+    open.certain ||= expectsEnd(record) ?? open.certain;
     if (time < open.time) open.time = time;
   }
 
@@ -97,18 +109,17 @@ export class Unfinished {
   #makeRoom(): void {
     const between = [...this.#open].slice(MOST_OPEN / 4, -MOST_OPEN / 4);
     for (const [key] of between) this.#open.delete(key);
-    this.overflowed ||= this.#requestsEnd || between.some(([, { certain }]) => certain);
+    this.overflowed ||= between.some(([, { certain }]) => certain ?? this.#requestsEnd);
   }
 
   all(): Open[] {
-    return [...this.#open.values()].filter(({ certain }) => certain || this.#requestsEnd);
+    return [...this.#open.values()].filter(({ certain }) => certain ?? this.#requestsEnd);
   }
 
   /** By name, the commonest first. */
   rows(): UnfinishedRow[] {
     const rows = new Map<string, UnfinishedRow>();
-    for (const { kind, name: whole = "(unnamed)", time } of this.all()) {
-      const name = shortened(whole, LONGEST_NAME);
+    for (const { kind, name = "(unnamed)", time } of this.all()) {
       const row = rows.get(kind + name) ?? { kind, name, count: 0, oldest_ms: null };
       rows.set(kind + name, row);
       row.count++;

@@ -2,6 +2,10 @@ import { ERROR, severityOf } from "../../core/levels.js";
 import { isObject } from "../../core/validate.js";
 import { reader, requestIdOf, textReader } from "../records/fields.js";
 import type { LogRecord } from "../records/record.js";
+import { shortened } from "./words.js";
+
+/** What is kept of an id or a name. */
+export const LONGEST_ID = 200;
 
 export type Outcome = "ok" | "error" | "aborted";
 
@@ -22,11 +26,11 @@ export function durationOf(record: LogRecord): number | undefined {
   return typeof duration === "number" && duration >= 0 && Number.isFinite(duration) ? duration : undefined;
 }
 
-const readHandler = [textReader("faas.name"), textReader("messaging.destination.name"), textReader("rpc.method")];
+const readHandler = [textReader("faas.name"), textReader("messaging.destination.name")];
 
 /** The function or the message handler, for work that has no path. */
 export function handlerOf(record: LogRecord): string | undefined {
-  const kind = /^(invocation|message) completed$/.exec(record.message)?.[1];
+  const kind = /^(invocation|message) (?:started|completed|failed)$/.exec(record.message)?.[1];
   return readHandler.map((read) => read(record)).find(Boolean) ?? (phaseOf(record) === undefined ? kind : undefined);
 }
 
@@ -39,22 +43,34 @@ export function writerOf({ data: { level, hostname, pid }, label = "", service =
 /** An id may be passed on to other services, and pino-http numbers requests from 1 in each process. */
 export function requestKeyOf(record: LogRecord): string | undefined {
   const id = requestIdOf(record);
-  return id === undefined ? undefined : `${id}\n${writerOf(record)}`;
+  return id === undefined ? undefined : `${shortened(id, LONGEST_ID)}\n${writerOf(record)}`;
 }
 
-/** logvine's word and Fastify's. */
+/** The first record of a request or a message, from logvine or Fastify. */
 export function opensRequest(record: LogRecord): boolean {
-  return (
-    (record.message === "request started" || record.message === "incoming request") && phaseOf(record) === undefined
-  );
+  const { message } = record;
+  const opens = message === "request started" || message === "message started" || message === "incoming request";
+  return opens && phaseOf(record) === undefined;
+}
+
+/**
+ * Whether the request of this record would have its end logged. Undefined when that depends on its logger, as many
+ * only give each line a request's id. logvine leaves the end of a good invocation to Lambda.
+ */
+export function expectsEnd(record: LogRecord): boolean | undefined {
+  if (opensRequest(record)) return true;
+  return "faas.coldstart" in record.data ? false : "request.id" in record.data || undefined;
 }
 
 /** The last record of a request, an invocation or a message, from logvine, pino-http or Fastify. */
 export function completesRequest(record: LogRecord): boolean {
   const { message, data } = record;
-  if (message === "request completed" || message === "invocation completed" || message === "message completed") {
-    return phaseOf(record) === undefined;
-  }
+  const isOwn =
+    message === "request completed" ||
+    message === "message completed" ||
+    message === "invocation completed" ||
+    message === "invocation failed";
+  if (isOwn) return phaseOf(record) === undefined;
   return data.responseTime !== undefined && data.res !== undefined;
 }
 
@@ -99,6 +115,7 @@ export function outcomeOf(record: LogRecord): Outcome {
   const { outcome } = record.data;
   if (outcome === "ok" || outcome === "error" || outcome === "aborted") return outcome;
   if (record.message === "request aborted") return "aborted";
+  if (record.message === "invocation failed") return "error";
   return record.error !== undefined || Number(statusOf(record)) >= 500 ? "error" : "ok";
 }
 

@@ -1,7 +1,6 @@
 /* What `tree` and `report` hold. Lines are kept as bytes, outside the heap: parsed, they would not fit in a small one. */
 
 import { getHeapStatistics } from "node:v8";
-import { ownCopy } from "../../core/text.js";
 import { groupBy } from "../analysis/requests.js";
 import { Links } from "../analysis/ties.js";
 import { whole } from "../analysis/words.js";
@@ -13,7 +12,6 @@ import { type PackedBlock, pack, unpack } from "../records/report-data.js";
 export const MOST_RECORDS = 200_000;
 export const MOST_MEBIBYTES = 128;
 const MOST_BYTES = MOST_MEBIBYTES * 2 ** 20;
-const LONGEST_TIE = 64;
 
 function limitNotice(records: number, which: string, count: number): string {
   const limit = records >= MOST_RECORDS ? `${whole(MOST_RECORDS)} records` : `${MOST_MEBIBYTES} MiB`;
@@ -62,8 +60,7 @@ export class Shelf {
       return;
     }
     this.#count++;
-    // Records that are grouped for nothing still come apart in their forest.
-    const [tie = "", ...others] = ties.map((id) => (id.length > LONGEST_TIE ? ownCopy(id.slice(-LONGEST_TIE)) : id));
+    const [tie = "", ...others] = ties;
     for (const other of others) this.#links.join(tie, other);
     // While they are a small part of the heap, records are spared a second parsing.
     const roomy = this.#bytes < this.#heap / 64 && record.envelope === undefined;

@@ -1,9 +1,9 @@
 import { slownessOf } from "../analysis/spans.js";
 import { tiesOf } from "../analysis/ties.js";
-import { Forest } from "../analysis/trees.js";
+import { Forest, type Horizon } from "../analysis/trees.js";
 import { Unfinished } from "../analysis/unfinished.js";
 import { counted } from "../analysis/words.js";
-import { durationOf, intervalIdOf } from "../analysis/work.js";
+import { durationOf, endsRequest, intervalIdOf } from "../analysis/work.js";
 import { Reading } from "../input/reading.js";
 import { requestIdOf, traceIdOf } from "../records/fields.js";
 import type { LogRecord } from "../records/record.js";
@@ -64,8 +64,7 @@ interface Held {
   readonly shelf: Shelf;
   /** The matching records that belong to no tree. */
   readonly loose: number;
-  /** The time of the input's last record. */
-  readonly now: number;
+  readonly horizon: Horizon;
 }
 
 async function hold(
@@ -75,11 +74,13 @@ async function hold(
   longest?: Longest,
 ): Promise<Held> {
   const shelf = new Shelf();
-  let [loose, now] = [0, Number.NEGATIVE_INFINITY];
+  const horizon = { now: Number.NEGATIVE_INFINITY, requestsEnd: false };
+  let loose = 0;
   const options = { filter, text: false, progress: true, context: Number.POSITIVE_INFINITY, silent };
   for await (const records of new Reading(files, options).toEnd()) {
     for (const record of records as LogRecord[]) {
-      if (record.time > now) now = record.time;
+      if (record.time > horizon.now) horizon.now = record.time;
+      horizon.requestsEnd ||= endsRequest(record);
       const wants = wantsOf(record);
       if (wants.length === 0) loose += Number(!record.context);
       else {
@@ -90,7 +91,7 @@ async function hold(
       }
     }
   }
-  return { shelf, loose, now };
+  return { shelf, loose, horizon };
 }
 
 /** A tree as it is printed. It waits for its turn outside the heap. */
@@ -113,13 +114,13 @@ function chunksOf(lines: Iterable<string>): Buffer[] {
 }
 
 /** A filter selects whole trees: those with a record that matches. */
-function draw({ shelf, now }: Held, slowest: number | undefined): Drawn[] {
+function draw({ shelf, horizon }: Held, slowest: number | undefined): Drawn[] {
   const byRank = (left: Drawn, right: Drawn): number => left.rank - right.rank || 0;
   let drawn: Drawn[] = [];
   let worst = Number.POSITIVE_INFINITY;
   for (const records of shelf.groups()) {
     if (records.every(({ context }) => context)) continue;
-    const forest = new Forest(records, now);
+    const forest = new Forest(records, horizon);
     const selected = new Set(records.filter(({ context }) => !context).map((record) => forest.rootOf(record)));
     for (const root of forest.roots) {
       const rank = slowest === undefined ? root.start : -slownessOf(root);
@@ -142,7 +143,7 @@ export async function tree(job: Job): Promise<void> {
   if (longest !== undefined && held.shelf.refused > 0) {
     // The slowest may be among those left out.
     held.shelf.clear();
-    held = await hold(job, longest.ties(held.now), true);
+    held = await hold(job, longest.ties(held.horizon.now), true);
   }
   const trees = draw(held, slowest);
   let text = "";

@@ -1,4 +1,4 @@
-import { Forest, latestOf } from "../analysis/trees.js";
+import { Forest, horizonOf } from "../analysis/trees.js";
 import { counted, whole } from "../analysis/words.js";
 import { reasonOf } from "../records/failure.js";
 import { compileFilter } from "../records/filter.js";
@@ -143,7 +143,7 @@ export class Page implements Actions {
     if (!this.#group?.records.has(entry)) {
       const all = this.#entries.filter(isRecord);
       const records = relatedTo(entry, all);
-      this.#group = { records: new Set(records), forest: new Forest(records, latestOf(all)) };
+      this.#group = { records: new Set(records), forest: new Forest(records, horizonOf(all)) };
     }
     return details(entry, this.#group.forest.rootOf(entry), this);
   }
@@ -175,7 +175,7 @@ export class Page implements Actions {
     if (show === "errors") {
       const typed = view["new-since"];
       // A report is read days later, so a time of day is one of its own last day.
-      const last = latestOf(records);
+      const last = horizonOf(records).now;
       tables = errorsTable(
         records,
         typed === undefined ? undefined : parseMoment(typed, "New since", last > 0 ? last : undefined),

@@ -6,7 +6,7 @@ import { type Candidate, candidatesIn, keyPattern, type Sought, seek } from "./s
 
 const METHOD = "http.request.method";
 const METHODS = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY)$/i;
-const TIMED = /^(\d+(?:[.,]\d+)?) ?(ns|[uµμ]s|ms|s)?$/;
+const TIMED = /^(\d+(?:\.\d+)?) ?(ns|[uµμ]s|ms|s)?$/;
 const MILLISECONDS: Readonly<Record<string, number>> = { ns: 1e-6, us: 1e-3, µs: 1e-3, μs: 1e-3, ms: 1, s: 1000 };
 /** The names whose bare numbers are not milliseconds. The first is nginx's, and the last that of ECS. */
 const UNITS = new Map(
@@ -28,7 +28,7 @@ export function pathIn(url: JsonValue | undefined): string | undefined {
 
 function asDuration({ value, name, holder }: Candidate): number | undefined {
   const [, digits, written] = typeof value === "string" ? (TIMED.exec(value) ?? []) : [];
-  const count = typeof value === "number" ? value : Number(digits?.replace(",", "."));
+  const count = typeof value === "number" ? value : Number(digits);
   const unit = written ?? UNITS.get(holder + name) ?? UNITS.get(name) ?? "ms";
   return count >= 0 ? Number((count * (MILLISECONDS[unit] as number)).toPrecision(12)) : undefined;
 }

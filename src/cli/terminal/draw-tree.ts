@@ -89,7 +89,8 @@ function describeRecord(record: LogRecord, fields: string, style: string): strin
 
 function heading(root: Span): string {
   const record = firstRecordOf(root);
-  const trace = root.kind === "trace" || record === undefined ? undefined : traceIdOf(record);
+  const trace =
+    root.kind === "trace" || record === undefined ? undefined : [record, ...root.records].map(traceIdOf).find(Boolean);
   const origin = root.kind === "trace" || record === undefined ? undefined : originOf(record);
   const parts = [
     localText(root.start),

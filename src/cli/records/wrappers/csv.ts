@@ -71,10 +71,13 @@ export function opensTable(start: string): boolean {
   return lines.slice(0, end < 0 ? undefined : end).some(headerIn);
 }
 
-function objectOf(cells: readonly string[], { names }: Header): Fields {
+function objectOf(cells: readonly string[], { names, separator }: Header): Fields {
   const fields: Fields = {};
   for (const [index, cell] of cells.entries()) {
-    const [name, text] = [names[index] ?? `column_${index + 1}`, cell.trim()];
+    const name = names[index] ?? `column_${index + 1}`;
+    // A spreadsheet separates by semicolons where the comma is the decimal mark.
+    const isDecimal = separator === ";" && spells(name, "duration_ms");
+    const text = isDecimal ? cell.trim().replace(/^(\d+),(\d+)/, "$1.$2") : cell.trim();
     if (text !== "")
       setKey(fields, name, spells(name, "message") || spells(name, "request.id") ? text : typed(name, text));
   }
