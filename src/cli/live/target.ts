@@ -7,6 +7,7 @@ import { Conversation } from "./conversation.js";
 
 const PATIENCE_MILLISECONDS = 2000;
 const HOW_TO_ALLOW = "call allowAttach() from logvine/live in it, or start it with node --import logvine/live/register";
+const HUNG_UP = "hung up without an answer; it may have all the connections that it takes, so try again";
 const SILENT = "(not answering)";
 
 export interface Target {
@@ -45,6 +46,7 @@ export async function reach(target: Target, request: Request): Promise<{ convers
   } finally {
     clearTimeout(timer);
   }
+  if (socketsOf(target).length > 0) throw new UsageError(`process ${pid} ${HUNG_UP}`);
   throw new UsageError(`process ${pid} has no socket in ${folder}; ${HOW_TO_ALLOW}`);
 }
 
@@ -75,7 +77,8 @@ async function describe(target: Target): Promise<string | undefined> {
     const name = await askBriefly(path, { ask: "describe" }).catch((thrown) => `(${reasonOf(thrown)})`);
     if (name !== undefined) return name;
   }
-  return undefined;
+  // A socket with nothing behind it has been removed by now.
+  return socketsOf(target).length > 0 ? SILENT : undefined;
 }
 
 /** The process with this id or, with none, the only one that allows attaching. */

@@ -44,7 +44,6 @@ export class Listener {
     // In a container each run has the same id.
     rmSync(path, { force: true });
     this.#server = createServer((socket) => this.#accept(socket));
-    this.#server.maxConnections = MOST_CONNECTIONS;
     this.#server.on("error", (error) => report(error, "allowAttach()"));
     // Without `exclusive`, a cluster's worker would ask the primary for the socket.
     this.#server.listen({ path, exclusive: true }).unref();
@@ -75,7 +74,16 @@ export class Listener {
     applyOverlay([...this.#viewers.values()], this.#change?.rules);
   }
 
+  /** The oldest connection that is no viewer gives way, so that idle ones lock nobody out. */
+  #makeRoom(): void {
+    const oldest = [...this.#sockets].find((socket) => !this.#viewers.has(socket)) as Socket;
+    this.#sockets.delete(oldest);
+    if (oldest.writable) oldest.write(noteLine(["refused", `it has ${MOST_CONNECTIONS} connections already`]));
+    oldest.destroy();
+  }
+
   #accept(socket: Socket): void {
+    if (this.#sockets.size >= MOST_CONNECTIONS) this.#makeRoom();
     this.#sockets.add(socket.unref());
     const deadline = setTimeout(() => socket.destroy(), REQUEST_MILLISECONDS).unref();
     let received: Buffer | undefined = Buffer.alloc(0);
