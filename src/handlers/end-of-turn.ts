@@ -25,7 +25,8 @@ function enqueue(tasks: Set<() => void>, task: () => void): void {
   tasks.add(task);
   if (watchingExit) return;
   watchingExit = true;
-  host?.on?.("exit", () => {
+  // First, as a listener that throws or calls `process.exit` keeps the later ones from running.
+  host?.prependListener?.("exit", () => {
     exiting = true;
     runAll(turnTasks);
     runAll(exitTasks);
@@ -36,6 +37,11 @@ function enqueue(tasks: Set<() => void>, task: () => void): void {
 export function atEndOfTurn(task: () => void): void {
   if (turnTasks.size === 0) outsideScopes(() => later(() => runAll(turnTasks)));
   enqueue(turnTasks, task);
+}
+
+/** Settles after this turn of the event loop. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => later(() => resolve()));
 }
 
 export function atExit(task: () => void): void {

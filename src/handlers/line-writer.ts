@@ -14,7 +14,7 @@ import { report } from "../record/failures.js";
 import { recordOf } from "../record/from-event.js";
 import { atEndOfTurn } from "./end-of-turn.js";
 import { noticeEvent } from "./notice.js";
-import { errorCode, NEWLINE, type Sink } from "./sink.js";
+import { errorCode, NEWLINE, type Sink, writeFailure } from "./sink.js";
 
 export interface LineOptions {
   format?: LogFormat | undefined;
@@ -135,13 +135,7 @@ class LineWriter {
       if (nested.length > 0) this.#writeText(nested.splice(0).join(""), this.#sink.bypass);
     } catch (thrown) {
       this.#readerGone = errorCode(thrown) === "EPIPE";
-      const reason = this.#readerGone
-        ? "its reader has gone"
-        : thrown instanceof Error
-          ? thrown.message
-          : String(thrown);
-      const message = `logvine: cannot write to ${this.#sink.name}, so records are being lost: ${reason}`;
-      failure = Object.assign(new Error(message, { cause: thrown }), { code: errorCode(thrown) });
+      failure = writeFailure(this.#sink.name, thrown);
     }
     this.#nested = undefined;
     // After the buffer is free again, because `onError` may log.

@@ -26,6 +26,17 @@ export function errorCode(thrown: unknown): string | undefined {
   return (thrown as NodeJS.ErrnoException | undefined)?.code;
 }
 
+export function writeFailure(name: string, thrown: unknown): Error {
+  const code = errorCode(thrown);
+  const reason = code === "EPIPE" ? "its reader has gone" : thrown instanceof Error ? thrown.message : String(thrown);
+  const message = `logvine: cannot write to ${name}, so records are being lost: ${reason}`;
+  return Object.assign(new Error(message, { cause: thrown }), { code });
+}
+
+export function writeWhole(sink: Sink, bytes: Buffer): void {
+  for (let position = 0; position < bytes.length; ) position += sink.write(bytes, position, bytes.length);
+}
+
 export function block(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

@@ -3,131 +3,168 @@
  * descriptor, which survives `kill -9`, unless it would then miss its reader or pass text that waits in the stream.
  */
 
-import { host } from "../core/runtime.js";
-import type { EchoLimit } from "../record/echo-limit.js";
-import { attempt } from "../record/failures.js";
-import { atExit } from "./end-of-turn.js";
-import { descriptorSink, firstRecordEnd, type Sink, statsOf } from "./sink.js";
-import { type StreamSink, streamSink } from "./stream-sink.js";
+import { EchoLimit } from "../record/echo-limit.js";
+import { GivenLine } from "./redirect.js";
+import { descriptorSink, firstRecordEnd, type Sink, statsOf, writeWhole } from "./sink.js";
+import {
+  DESCRIPTORS,
+  leaveUnmade,
+  madeStream,
+  originalWrite,
+  type StandardName,
+  type StandardStream,
+} from "./standard-stream.js";
+import { isBusy, queueOf } from "./stream-queue.js";
+import { handoverOf, parentHasWritten } from "./threads.js";
 import { settlesWithin } from "./timers.js";
-
-type Name = "stdout" | "stderr";
-type Stream = NodeJS.WriteStream & {
-  fd?: number;
-  _handle?: { setBlocking?(blocking: boolean): void };
-  writableBuffer?: { chunk: string; encoding: BufferEncoding }[];
-};
-
-const DESCRIPTORS = { stdout: 1, stderr: 2 };
 
 // A replacement of `write` need not call back.
 const REPLACEMENT_WAIT_MS = 1000;
 
-const streamOf = (name: Name): Stream => (host as NodeJS.Process)[name] as Stream;
-
-/** A worker thread has a stream of its own, and PM2, test runners and terminal interfaces replace `write`. */
-function isReplaced(stream: Stream, descriptor: number): boolean {
-  if (stream.fd !== descriptor) return true;
-  // Bun gives the stream a method of its own.
-  return stream.write !== Object.getPrototypeOf(stream).write && stream.write.name !== "writeFast";
+/** A stream that is not the original, or whose `write` is not. */
+interface Detour {
+  readonly stream: StandardStream;
+  /** Set for a worker's stream. */
+  readonly handOver: (() => void) | undefined;
+  /** A `write` that only logs what it is given. */
+  redirect?: unknown;
+  /** A `write` that does not call back. */
+  silent?: unknown;
 }
 
-/** A worker's stream holds text until the parent asks for more, and `terminate()` would lose that. */
-function handToParent(stream: Stream): void {
-  const symbols = Object.getOwnPropertySymbols(Object.getPrototypeOf(stream));
-  const askForMore = symbols.find((symbol) => symbol.description === "kStdioWantsMoreDataCallback");
-  if (askForMore !== undefined) (stream as unknown as Record<symbol, () => void>)[askForMore]?.();
-}
-
-/** The streams that lead where this one does: both, after `2>&1`. */
-function streamsInto(name: Name): Stream[] {
+/** The other stream, if it leads to the same place, as it does after `2>&1`. */
+function twinOf(name: StandardName): StandardName | undefined {
   const [out, error] = [statsOf(1), statsOf(2)];
-  const shared = out?.ino === error?.ino && out?.dev === error?.dev;
-  return shared ? [streamOf("stdout"), streamOf("stderr")] : [streamOf(name)];
-}
-
-/** Streams whose queue was written out at exit. */
-const emptied = new WeakSet<Stream>();
-const isBusy = (stream: Stream): boolean => stream.writableLength > 0 && !emptied.has(stream);
-
-/** An exit drops a stream's queue. The rest of a write that is under way is out of reach, so its line is ended. */
-function emptyQueue(stream: Stream, sink: Sink): void {
-  emptied.add(stream);
-  const waiting = stream.writableBuffer ?? [];
-  const underWay = stream.writableLength > waiting.reduce((sum, { chunk }) => sum + chunk.length, 0);
-  const parts = waiting.map(({ chunk, encoding }) => Buffer.from(chunk, encoding));
-  const bytes = Buffer.concat([Buffer.from(underWay ? "\n" : ""), ...parts]);
-  for (let position = 0; position < bytes.length; ) position += sink.write(bytes, position, bytes.length);
+  if (out?.ino !== error?.ino || out?.dev !== error?.dev) return undefined;
+  return name === "stdout" ? "stderr" : "stdout";
 }
 
 class StandardSink implements Sink {
-  readonly name: Name;
+  readonly name: StandardName;
   readonly bypass: Sink;
   echoes: EchoLimit | undefined;
+  readonly #descriptor: number;
+  readonly #direct: Sink;
   readonly #follows: boolean;
-  readonly #streams: Stream[];
-  #detour: { readonly stream: Stream; readonly sink: StreamSink } | undefined;
+  readonly #twin: StandardName | undefined;
+  /** The streams in whose queue a line has waited. */
+  readonly #joined = new Set<StandardStream>();
+  #detour: Detour | undefined;
+  #handedOver = false;
+  #parentWrote: Promise<void> | undefined;
 
-  constructor(name: Name, follows: boolean) {
+  constructor(name: StandardName, follows: boolean) {
     this.name = name;
-    this.bypass = descriptorSink(DESCRIPTORS[name], name);
+    this.#descriptor = DESCRIPTORS[name];
     this.#follows = follows;
-    this.#streams = streamsInto(name).filter((stream) => stream.fd !== undefined);
-    this.#block();
+    this.#twin = twinOf(name);
+    leaveUnmade(name);
+    if (this.#twin !== undefined) leaveUnmade(this.#twin);
+    this.#direct = descriptorSink(this.#descriptor, name);
+    this.bypass = { name, write: (bytes, start, end) => this.#writeRound(madeStream(name), bytes, start, end) };
   }
 
   write(bytes: Buffer, start: number, end: number): number {
-    const stream = streamOf(this.name);
-    if (this.#follows && isReplaced(stream, DESCRIPTORS[this.name])) {
-      const written = this.#writeThrough(stream, bytes, start, end);
-      handToParent(stream);
-      return written;
+    const stream = madeStream(this.name);
+    if (stream === undefined || !this.#follows) return this.#writeRound(stream, bytes, start, end);
+    // A worker thread has a stream of its own, and PM2, test runners and terminal interfaces replace `write`.
+    if (stream.fd === this.#descriptor && stream.write === originalWrite(stream)) {
+      return this.#writeRound(stream, bytes, start, end);
     }
-    const busy = this.#streams.find(isBusy);
-    if (busy !== undefined) this.#joinQueue(busy);
-    if (busy === undefined || emptied.has(busy)) return this.bypass.write(bytes, start, end);
-    return this.#writeThrough(busy, bytes, start, end);
+    // One record a call, as a collector may stamp or wrap each.
+    const stop = firstRecordEnd(bytes, start, end);
+    this.#writeThrough(stream, bytes.toString("utf8", start, stop));
+    return stop - start;
   }
 
   async flush(): Promise<void> {
-    if (this.#detour === undefined) return;
-    await this.#detour.sink.flush?.();
-    await settlesWithin(REPLACEMENT_WAIT_MS, this.#detour.sink.lastWrite());
+    const detour = this.#detour;
+    await Promise.all([...this.#joined].map((stream) => queueOf(stream, this.name).drained()));
+    if (detour === undefined) return;
+    const { stream } = detour;
+    const queue = queueOf(stream, this.name);
+    // A stream of the application's own making always calls back for what it has queued.
+    await (stream.fd === undefined && stream.writableLength > 0 ? queue.calledBack() : queue.drained());
+    const calledBack = detour.silent === stream.write ? undefined : queue.calledBack();
+    if (calledBack && !(await settlesWithin(REPLACEMENT_WAIT_MS, calledBack))) detour.silent = stream.write;
   }
 
-  /** Makes `console.log` wait for a full pipe, as a record does, so that it queues nothing more. */
-  #block(): void {
-    for (const stream of this.#streams) stream._handle?.setBlocking?.(true);
+  close(): Promise<void> | undefined {
+    if (this.#handedOver) this.#parentWrote = parentHasWritten();
+    this.#handedOver = false;
+    return this.#parentWrote;
   }
 
-  #joinQueue(stream: Stream): void {
-    // Another process on the same pipe may have undone it.
-    this.#block();
-    // Queued lines must leave one by one: joined, they would be too long for an atomic write.
-    stream._writev = undefined;
-    atExit(this.#emptyQueues);
-  }
-
-  readonly #emptyQueues = (): void => {
-    for (const stream of this.#streams.filter(isBusy)) attempt("the exit", () => emptyQueue(stream, this.bypass));
-  };
-
-  /** One record a call, as a collector may stamp or wrap each. */
-  #writeThrough(stream: Stream, bytes: Buffer, start: number, end: number): number {
-    if (this.#detour?.stream !== stream) {
-      this.#detour = { stream, sink: streamSink(stream) };
-      this.echoes = this.#detour.sink.echoes;
-      // This record was taken before there was a limit to tell.
-      this.echoes?.admits();
+  /** Round any replacement: to the descriptor, behind what is queued for it. */
+  #writeRound(stream: StandardStream | undefined, bytes: Buffer, start: number, end: number): number {
+    const busy = stream !== undefined && isBusy(stream) ? stream : this.#busyTwin();
+    if (busy !== undefined) {
+      const queue = queueOf(busy, this.name);
+      if (queue.hasRoom) {
+        this.#joined.add(busy);
+        const stop = firstRecordEnd(bytes, start, end);
+        queue.add(bytes.toString("utf8", start, stop), originalWrite(busy));
+        return stop - start;
+      }
+      queue.cutShort();
     }
-    return this.#detour.sink.write(bytes, start, firstRecordEnd(bytes, start, end));
+    return this.#direct.write(bytes, start, end);
+  }
+
+  #busyTwin(): StandardStream | undefined {
+    const twin = this.#twin && madeStream(this.#twin);
+    return twin !== undefined && isBusy(twin) ? twin : undefined;
+  }
+
+  #writeThrough(stream: StandardStream, text: string): void {
+    if (this.#detour?.stream !== stream) this.#detour = { stream, handOver: handoverOf(stream) };
+    const { handOver } = this.#detour;
+    const write = originalWrite(stream);
+    const left = handOver !== undefined && stream.write === write ? text : this.#giveToReplacement(this.#detour, text);
+    if (handOver !== undefined) {
+      if (left !== undefined) queueOf(stream, this.name).add(left, write);
+      handOver();
+      this.#handedOver = true;
+    } else if (left !== undefined) writeWhole(this.bypass, Buffer.from(left));
+  }
+
+  /** Returns the line that has to go round the replacement, if any. */
+  #giveToReplacement(detour: Detour, text: string): string | undefined {
+    const { stream } = detour;
+    const { write } = stream;
+    const queue = queueOf(stream, this.name);
+    let line = GivenLine.loggedAgainAs(text);
+    if (line === undefined) {
+      if (detour.redirect === write) return text;
+      if (!queue.hasRoom) {
+        queue.cutShort();
+        return text;
+      }
+      const given = new GivenLine(text);
+      const original = detour.handOver !== undefined || stream.fd === this.#descriptor ? stream : undefined;
+      this.#asOutput(() => given.give(original, () => queue.add(text, write)));
+      line = given;
+    }
+    if (!line.cameBack || line.passedOn) return undefined;
+    detour.redirect = detour.silent = write;
+    return line.text;
+  }
+
+  /** Runs the application's code, which may log. */
+  #asOutput(run: () => void): void {
+    if (this.echoes === undefined) {
+      this.echoes = new EchoLimit();
+      // This record was taken before there was a limit to tell.
+      this.echoes.admits();
+    }
+    this.echoes.run(run);
   }
 }
 
 const sinks = new Map<string, Sink>();
 
 /** With `follows`, lines go wherever `process.stdout` or `process.stderr` has been made to lead. */
-export function standardSink(name: Name, follows: boolean): Sink {
+export function standardSink(name: StandardName, follows: boolean): Sink {
   const key = `${name} ${follows}`;
   if (!sinks.has(key)) sinks.set(key, new StandardSink(name, follows));
   return sinks.get(key) as Sink;

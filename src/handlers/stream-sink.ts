@@ -7,11 +7,6 @@ export interface TextOutput {
   write(text: string): unknown;
 }
 
-export interface StreamSink extends Sink {
-  /** Settles when the stream has called back for all that it was given. */
-  lastWrite(): Promise<void> | undefined;
-}
-
 type Stream = Partial<import("node:stream").Writable> & TextOutput;
 
 // A stream cannot be made to block, so a stalled one would otherwise take all the memory there is.
@@ -19,7 +14,7 @@ const MOST_QUEUED = 16 * 1024 * 1024;
 
 const watched = new WeakSet<object>();
 
-export function streamSink(output: TextOutput): StreamSink {
+export function streamSink(output: TextOutput): Sink {
   const stream = output as Stream;
   const isStream = typeof stream.on === "function" && typeof stream.writableLength === "number";
   if (isStream && !watched.has(stream)) {
@@ -51,7 +46,6 @@ export function streamSink(output: TextOutput): StreamSink {
       echoes.run(() => write(bytes.toString("utf8", start, end)));
       return end - start;
     },
-    lastWrite: () => lastWrite,
     flush: () => (stream.writableLength && !stream.destroyed ? lastWrite : undefined),
   };
 }

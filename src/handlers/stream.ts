@@ -33,7 +33,7 @@ function open(output: Output): { sink: Sink; terminal: boolean } {
   const descriptor = output === "stdout" ? 1 : output === "stderr" ? 2 : output;
   const name = descriptor === 1 ? "stdout" : descriptor === 2 ? "stderr" : undefined;
   const terminal = isTerminal(descriptor);
-  if (name === undefined || !host?.[name]) {
+  if (name === undefined || host === undefined || !(name in host)) {
     return { sink: descriptorSink(descriptor, name ?? `file descriptor ${descriptor}`), terminal };
   }
   // A Windows console reads raw bytes in its own code page; only Node's stream gives it Unicode.

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { parseLines, ROOT, start } from "../support/child.js";
+import { BUN, NODE_26, runInto, STARTED } from "../support/outputs.js";
 import { scratchFolder, scratchProject } from "../support/scratch.js";
 
 const PRELUDE = `import { configure, flush, Logger, shutdown, streamHandler } from "logvine";
@@ -18,7 +19,7 @@ const script = (source: string) => join(scratchProject({ "app.mjs": `${PRELUDE}\
 
 describe.each([
   [process.versions.node, process.execPath],
-  ["26", join(ROOT, "test/system/runtimes/node_modules/node26/bin/node")],
+  ["26", NODE_26],
 ])("on Node.js %s", (_, node) => {
   const run = (source: string) => start(node, [script(source)]).done;
 
@@ -70,9 +71,55 @@ describe.each([
     ]);
   });
 
-  test("after the first record the console queues nothing, so kill -9 loses nothing", async () => {
-    const source = `log.info("a"); full(); console.log(${DUMP}); log.info("b"); process.kill(process.pid, "SIGKILL");`;
-    expect(messages((await piped(source)).stdout)).toEqual(["a", "dump", "b"]);
+  test("kill -9 loses only the records that wait behind the console", async () => {
+    const source = `log.info("a"); console.log(${DUMP}); log.info("b"); full(); process.kill(process.pid, "SIGKILL");`;
+    expect((await piped(source)).stdout).toMatch(/^{[^\n]*"a"}\n{"message":"dump","pad":"c+$/);
+  });
+
+  test.each([
+    ["short", 90],
+    ["long", 9000],
+  ])("an exit finishes the %s record that the stream is writing, and those behind it", async (_, length) => {
+    const { stdout } = await piped(`process.stdout.cork(); console.log("{}");
+      for (let index = 0; index < 900; index++) log.info("line", { index, pad: "é".repeat(${length}) });
+      process.stdout.uncork(); process.on("exit", () => { console.log("{}"); log.info("bye", { index: 900 }); });
+      full(); process.exit();`);
+    expect(indexes(stdout)).toEqual([undefined, ...upTo(900), undefined, 900]);
+  });
+
+  test("an exit leaves no empty line for a line of the console's that it loses whole", async () => {
+    const { stdout } = await piped(`while (process.stdout.writableLength === 0) console.log("{}");
+      log.info("last"); full(); process.exit();`);
+    expect(messages(stdout).at(-1)).toBe("last");
+  });
+
+  test("two installed copies write out a queue once", async () => {
+    const { stdout } =
+      await piped(`const other = process.getBuiltinModule("node:module").createRequire(self)("logvine");
+      console.log(${DUMP}); log.info("a"); new other.Logger({ handler: other.streamHandler() }).info("b");
+      full(); process.exit();`);
+    expect(messages(stdout.slice(stdout.indexOf("\n") + 1))).toEqual(["a", "b"]);
+  });
+
+  test("past 64 MiB records stop waiting, and none is lost", async () => {
+    const { stdout } = await piped(
+      `process.stdout.cork(); console.log("{}"); setImmediate(() => process.stdout.uncork());
+      full(); for (let index = 0; index < 20_000; index++) log.info("x".repeat(3900));
+      console.error(Math.round(process.stdout.writableLength / 2 ** 20));`,
+      "(app | grep -c '^{.*xxx\"}$') 2>&1",
+    );
+    expect(stdout).toBe("64\n20000\n");
+  });
+
+  test("a report from blocked code is with the system once flush() is called", async () => {
+    const source = `${BUFFERED} console.log("{}"); log.warning("blocked"); flush(); process.kill(process.pid, "SIGKILL");`;
+    expect(messages((await run(source)).stdout)).toEqual([undefined, "blocked"]);
+  });
+
+  test("a write that passes lines on loses none at exit", async () => {
+    const { stdout } = await piped(`const { write } = process.stdout;
+      process.stdout.write = (...args) => write.apply(process.stdout, args); count(2000); full(); process.exit();`);
+    expect(indexes(stdout)).toEqual(upTo(2000));
   });
 
   test.each(["", BUFFERED])(
@@ -109,10 +156,91 @@ describe.each([
     expect(parseLines(stderr).map(indexes)).toEqual([[0], [1], [2]]);
   });
 
-  test("a replacement that logs what it is given makes no loop, and swallows nothing", async () => {
-    const { stdout, stderr } = await run('process.stdout.write = (text) => log.info(text); log.info("hello");');
-    expect([messages(stdout), stderr]).toEqual([[expect.stringContaining('"hello"')], ""]);
+  test("a replacement that logs about something else gets its lines, and its own record is written", async () => {
+    const { stdout, stderr } = await run(`process.stdout.write = (text) => {
+        log.debug("hidden"); log.info("forwarded"); return process.stderr.write(text); };
+      log.info("a"); log.debug("hidden");`);
+    expect([messages(stdout), messages(stderr)]).toEqual([["forwarded"], ["a"]]);
   });
+});
+
+const REDIRECTS = {
+  "at once": "process.stdout.write = (text) => { log.info(text.trimEnd()); return true; };",
+  "as a field": 'process.stdout.write = (text) => Logger.for("stdout").info("printed", { text });',
+  "below the level": "process.stdout.write = (text) => log.debug(text);",
+  "line by line": 'process.stdout.write = (text) => text.split("\\n").forEach((line) => line && log.info(line));',
+  "from a buffered handler": `${BUFFERED} process.stdout.write = (text) => log.info(text.trimEnd());`,
+  "a moment later": "process.stdout.write = (text) => queueMicrotask(() => log.info(text.trimEnd()));",
+  "through a stream of its own": `const { Writable } = process.getBuiltinModule("node:stream");
+    const value = new Writable({ write: (chunk, _, done) => done(log.info(String(chunk))) });
+    Object.defineProperty(process, "stdout", { value });`,
+  "and prints it too": `const { write } = process.stdout;
+    process.stdout.write = (...args) => { log.info(args[0]); return write.apply(process.stdout, args); };`,
+};
+
+describe("a program that logs what process.stdout.write is given", () => {
+  const run = (source: string, env = {}) => start(process.execPath, [script(source)], { env }).done;
+  const pairs = (text: string) => parseLines(text).map(({ level, message }) => `${level} ${message}`);
+  const RECORDS = 'log.error("a"); log.warning("b"); log.debug("no"); await flush();';
+
+  test.each(Object.entries(REDIRECTS))("%s gets each record once, at its own level", async (_, redirect) => {
+    const { stdout, stderr } = await run(`${redirect} ${RECORDS}`);
+    expect([pairs(stdout), stderr]).toEqual([["error a", "warning b"], ""]);
+  });
+
+  test.each(["", "if (isMainThread) new Worker(self); else"])("gets what it prints as a record %s", async (thread) => {
+    const { stdout } = await run(`${thread} { ${REDIRECTS["at once"]} console.log("printed"); ${RECORDS} }`);
+    expect(pairs(stdout)).toEqual(["info printed", "error a", "warning b"]);
+  });
+
+  test("gets each record once in its other handlers too", async () => {
+    const { stdout, stderr } = await run(`import { multiplex } from "logvine";
+      configure({ handler: multiplex(streamHandler(), streamHandler({ output: "stderr" })) });
+      ${REDIRECTS["at once"]} ${RECORDS}`);
+    expect([pairs(stdout), stderr]).toEqual([["error a", "warning b"], stdout]);
+  });
+
+  test("gets a coloured record of several lines once", async () => {
+    const { stdout } = await run(`${REDIRECTS["line by line"]} log.error("a", new Error("declined"));`, {
+      LOG_FORMAT: "pretty",
+      FORCE_COLOR: "1",
+    });
+    expect([stdout.match(/declined/g).length, stdout.includes("INFO")]).toEqual([1, false]);
+  });
+});
+
+describe.each([
+  [`Node.js ${process.versions.node}`, process.execPath],
+  ["Node.js 26", NODE_26],
+  ["Bun", BUN],
+])("on %s, a worker's records all reach a slow reader", (_, runtime) => {
+  const POST = "parentPort.postMessage(0); setInterval(() => {}, 1000);";
+  const MESSAGE = 'await once(worker, "message");';
+
+  test.each([
+    ["after its own shutdown()", `await shutdown(); ${POST}`, `${MESSAGE} process.exit();`],
+    ["after its parent's shutdown()", POST, `${MESSAGE} await shutdown(); process.exit();`],
+    ["when it has ended, after its parent's flush()", "", 'await once(worker, "exit"); await flush(); process.exit();'],
+    ["after terminate()", POST, `${MESSAGE} await worker.terminate();`],
+    [
+      "after terminate() and shutdown()",
+      POST,
+      `${MESSAGE} await worker.terminate(); await shutdown(); process.exit();`,
+    ],
+  ])("%s", async (_, inWorker, inParent) => {
+    const app = script(`import { once } from "node:events"; ${STARTED}
+      if (isMainThread) { const worker = new Worker(self); ${inParent} } else { count(3000); started(); ${inWorker} }`);
+    const { stdout, stderr } = await runInto("a slow pipe", app, runtime);
+    expect([stdout.split("\n").length - 1, stderr]).toEqual([3000, ""]);
+    expect(indexes(stdout)).toEqual(upTo(3000));
+  });
+});
+
+test("a worker's shutdown() settles when its parent has not loaded logvine", async () => {
+  const worker = script('count(5); await shutdown(); log.info("settled");');
+  const { stdout } = await start(process.execPath, ["-e", `new (require("node:worker_threads").Worker)("${worker}")`])
+    .done;
+  expect(messages(stdout).slice(4)).toEqual(["line", "settled"]);
 });
 
 test.each([
