@@ -8,6 +8,12 @@ const turnTasks = new Set<() => void>();
 const exitTasks = new Set<() => void>();
 let watchingExit = false;
 let exiting = false;
+/** From `beforeExit` until the event loop turns again, if it ever does. */
+let idle = false;
+
+function wake(): void {
+  idle = false;
+}
 
 function runAll(tasks: Set<() => void>): void {
   const due = [...tasks];
@@ -31,12 +37,20 @@ function enqueue(tasks: Set<() => void>, task: () => void): void {
     runAll(turnTasks);
     runAll(exitTasks);
   });
+  host?.prependListener?.("beforeExit", () => {
+    idle = true;
+    (later(wake) as NodeJS.Immediate).unref?.();
+  });
 }
 
 /** Runs `task` when this turn of the event loop ends, or when the process exits if that comes first. */
 export function atEndOfTurn(task: () => void): void {
-  if (turnTasks.size === 0) outsideScopes(() => later(() => runAll(turnTasks)));
-  enqueue(turnTasks, task);
+  // One more turn would bring one more `beforeExit`, and a listener that logs would never let the process end.
+  if (idle) task();
+  else {
+    if (turnTasks.size === 0) outsideScopes(() => later(() => runAll(turnTasks)));
+    enqueue(turnTasks, task);
+  }
 }
 
 /** Settles after this turn of the event loop. */

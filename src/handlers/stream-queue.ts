@@ -1,5 +1,5 @@
 import { attempt, report } from "../record/failures.js";
-import { atEndOfTurn, atExit } from "./end-of-turn.js";
+import { atExit, nextTurn } from "./end-of-turn.js";
 import { descriptorSink, type Sink, writeFailure, writeWhole } from "./sink.js";
 import { DESCRIPTORS, originalWrite, type StandardName, type StandardStream, type Write } from "./standard-stream.js";
 
@@ -105,7 +105,7 @@ class StreamQueue {
     this.#failedThisTurn = true;
     const stream = this.#stream;
     if (!stream.writableBuffer?.some((entry) => entry.callback === callback)) stream.on("error", ignore);
-    atEndOfTurn(() => {
+    void nextTurn().then(() => {
       this.#failedThisTurn = false;
       stream.off("error", ignore);
     });

@@ -64,7 +64,7 @@ function hasDescriptors(): boolean {
 /**
  * Writes lines to standard output or another stream: pretty on a terminal and JSON elsewhere, unless
  * `format` or `LOG_FORMAT` says otherwise. Unbuffered, a line is with the operating system before the
- * log call returns.
+ * log call returns, unless it has to wait behind text that `process.stdout` has queued.
  */
 export function streamHandler(options: StreamHandlerOptions = {}): LogHandler {
   checkOptions("streamHandler()", options, {
