@@ -33,7 +33,7 @@ function open(output: Output): { sink: Sink; terminal: boolean } {
   const descriptor = output === "stdout" ? 1 : output === "stderr" ? 2 : output;
   const name = descriptor === 1 ? "stdout" : descriptor === 2 ? "stderr" : undefined;
   const terminal = isTerminal(descriptor);
-  if (name === undefined || !host?.[name]) {
+  if (name === undefined || host === undefined || !(name in host)) {
     return { sink: descriptorSink(descriptor, name ?? `file descriptor ${descriptor}`), terminal };
   }
   // A Windows console reads raw bytes in its own code page; only Node's stream gives it Unicode.
@@ -64,7 +64,7 @@ function hasDescriptors(): boolean {
 /**
  * Writes lines to standard output or another stream: pretty on a terminal and JSON elsewhere, unless
  * `format` or `LOG_FORMAT` says otherwise. Unbuffered, a line is with the operating system before the
- * log call returns.
+ * log call returns, unless it has to wait behind text that `process.stdout` has queued.
  */
 export function streamHandler(options: StreamHandlerOptions = {}): LogHandler {
   checkOptions("streamHandler()", options, {
