@@ -44,13 +44,13 @@ const COUNTS: Partial<Record<FlagName, readonly [number, number]>> = {
 };
 
 /** A file with one of these names was readable before they were commands, and stays so. */
-const YIELDING_COMMANDS = ["attach", "errors", "level", "view"] as const;
+const YIELDING_COMMANDS = ["attach", "errors", "level", "ps", "view"] as const;
 const NAMED_COMMANDS = ["tree", "stats", "collect", "report", ...YIELDING_COMMANDS] as const;
 export type CommandName = "print" | (typeof NAMED_COMMANDS)[number];
 
 /** The flags that only some commands take. */
 const TAKEN_BY: Partial<Record<FlagName, readonly CommandName[]>> = {
-  json: ["print", "stats", "errors", "attach"],
+  json: ["print", "stats", "errors", "attach", "ps"],
   verbose: ["print", "attach"],
   follow: ["print"],
   last: ["print", "view"],
@@ -66,6 +66,9 @@ const TAKEN_BY: Partial<Record<FlagName, readonly CommandName[]>> = {
   output: ["collect", "report"],
   force: ["collect", "report"],
 };
+
+/** The commands that read no records take no filter. */
+const ONLY_FLAG: Partial<Record<CommandName, string>> = { level: "for", ps: "json" };
 
 export interface Invocation {
   readonly command: CommandName;
@@ -96,8 +99,8 @@ function checkFlag({ name, rawName, value, inlineValue }: Flag, command: Command
     );
   }
   const option = OPTIONS[name as FlagName];
-  if (command === "level" && !["for", "help", "version"].includes(name)) {
-    throw new UsageError(`${rawName} does not work with "logvine level"`);
+  if (ONLY_FLAG[command] !== undefined && ![ONLY_FLAG[command], "help", "version"].includes(name)) {
+    throw new UsageError(`${rawName} does not work with "logvine ${command}"`);
   }
   const takers = TAKEN_BY[name as FlagName];
   if (takers !== undefined && !takers.includes(command)) {

@@ -15,6 +15,7 @@ Usage
   logvine report [files…]    write one HTML page that works offline
   logvine view [files…]      serve that page live, on this machine only
   logvine attach [pid]       stream a running process's records, at any level
+  logvine ps [pid]           draw the work that it has open now
   logvine level [pid] <levels>  change what it writes itself; reset undoes it
 
   With no file, or -, it reads standard input. Files, gzip too, merge by time.
@@ -32,7 +33,7 @@ Filters, for every command (tree shows each whole tree that has a match)
   --until <time>       the same; a time with no zone is local
 
 Options
-  --json               print matching lines unchanged; stats, errors: JSON
+  --json               print matching lines unchanged; stats, errors, ps: JSON
   --verbose            print every field, and every frame of a stack
   -f, --follow         keep reading as the files grow and rotate
   -n, --last <n>       only the last n records; with --follow, start there

@@ -6,6 +6,7 @@ import type { Call, Job } from "./commands/command.js";
 import { errors } from "./commands/errors.js";
 import { level } from "./commands/level.js";
 import { print } from "./commands/print.js";
+import { ps } from "./commands/ps.js";
 import { report } from "./commands/report.js";
 import { stats } from "./commands/stats.js";
 import { tree } from "./commands/tree.js";
@@ -33,6 +34,7 @@ const COMMANDS: Readonly<Record<CommandName, Command>> = {
   view,
   attach,
   level,
+  ps,
 };
 
 function version(): string {

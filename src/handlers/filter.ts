@@ -40,7 +40,10 @@ export function filterHandler(handler: LogHandler, filter: EventFilter): LogHand
     get level() {
       return LEVELS[Math.max(lowest, severityOf(handler.level ?? "trace"))];
     },
-    log: takingRecords((record) => (matches(record) ? pass(handler, record) : undefined)),
+    log: takingRecords(
+      (record) => (matches(record) ? pass(handler, record) : undefined),
+      filter.when ? undefined : (record) => (matches(record) ? [handler] : []),
+    ),
     flush: () => handler.flush?.(),
     close: () => handler.close?.(),
   };

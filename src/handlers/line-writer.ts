@@ -6,7 +6,7 @@ import { aBoolean, aFunction, type Check, check } from "../core/validate.js";
 import { makeOutput, NO_ROOM, type Output } from "../formats/json/bytes.js";
 import type { JsonEncoder } from "../formats/json/encoder.js";
 import { encoderOf, jsonFormat } from "../formats/json/format.js";
-import { type RecordFormat, recordFormatOf } from "../formats/record-format.js";
+import { isOwnFormat, type RecordFormat, recordFormatOf } from "../formats/record-format.js";
 import { takingRecords } from "../record/deliver.js";
 import { reportEcho } from "../record/echo-limit.js";
 import { eventOf } from "../record/event.js";
@@ -58,6 +58,8 @@ class LineWriter {
   /** A failed write ended inside a line. */
   #torn = false;
   #readerGone = false;
+  /** Set while the buffer is between two states, in which an interruption must leave it alone. */
+  #isBusy = false;
 
   constructor(sink: Sink, format: LogFormat, context: FormatContext, buffered: boolean) {
     this.#sink = sink;
@@ -74,11 +76,21 @@ class LineWriter {
       return;
     }
     if (this.#sink.echoes?.admits() === false) return;
+    this.#isBusy = true;
     const end = this.#encoder?.write(this.#output, this.#used, record) ?? NO_ROOM;
     if (end < NO_ROOM) {
       this.#used = end;
       this.#added(record.severity);
     } else this.#addText(this.#lineOf(record), record.severity);
+    this.#isBusy = false;
+  }
+
+  /** Gets a record to the operating system in the middle of other code, if it can. */
+  addAtOnce(record: LogRecord): boolean {
+    if (this.#isBusy || this.#nested !== undefined || !this.#sink.isDirect?.()) return false;
+    this.add(record);
+    this.drain();
+    return true;
   }
 
   #lineOf(record: LogRecord): string {
@@ -101,7 +113,9 @@ class LineWriter {
   drain(): void {
     const used = this.#used;
     this.#used = 0;
+    this.#isBusy = true;
     if (used > 0) this.#send(this.#output.bytes as Buffer, used);
+    this.#isBusy = false;
   }
 
   /** Nothing may flush again after a close, so later lines are not held. */
@@ -196,7 +210,10 @@ export function lineHandler(
   const { format = jsonFormat(), buffered = false, level } = options;
   const writer = new LineWriter(sink, format, context, buffered);
   return {
-    log: takingRecords((record) => writer.add(record)),
+    log: takingRecords(
+      (record) => writer.add(record),
+      (record) => ((encoderOf(format) || isOwnFormat(format)) && writer.addAtOnce(record) ? [] : undefined),
+    ),
     level,
     flush() {
       writer.drain();

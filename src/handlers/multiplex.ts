@@ -18,9 +18,12 @@ export function multiplex(...handlers: LogHandler[]): LogHandler {
     return LEVELS[lowest];
   }
   const all: LogHandler = {
-    log: takingRecords((record) => {
-      for (let index = 0; index < handlers.length; index++) offer(handlers[index] as LogHandler, record);
-    }),
+    log: takingRecords(
+      (record) => {
+        for (let index = 0; index < handlers.length; index++) offer(handlers[index] as LogHandler, record);
+      },
+      () => handlers,
+    ),
     flush: () => settleHandlers(handlers, "flush"),
     close: () => settleHandlers(handlers, "close"),
   };

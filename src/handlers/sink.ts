@@ -17,6 +17,8 @@ export interface Sink {
   readonly echoes?: EchoLimit | undefined;
   /** A way round that code, for the lines that it logs. */
   readonly bypass?: Sink;
+  /** Whether a write made now would go straight to a descriptor. */
+  isDirect?(): boolean;
   flush?(): void | Promise<void>;
   /** A write may still follow, and must not be lost. */
   close?(): void | Promise<void>;
@@ -99,6 +101,7 @@ export function descriptorSink(descriptor: number, name: string): Sink {
   const isFile = statsOf(descriptor)?.isFile();
   return {
     name,
+    isDirect: () => true,
     write: (bytes, start, end) =>
       writeDescriptor(descriptor, bytes, start, isFile ? end : atomicEnd(bytes, start, end)),
   };

@@ -66,15 +66,16 @@ class StandardSink implements Sink {
 
   write(bytes: Buffer, start: number, end: number): number {
     const stream = madeStream(this.name);
-    if (stream === undefined || !this.#follows) return this.#writeRound(stream, bytes, start, end);
-    // A worker thread has a stream of its own, and PM2, test runners and terminal interfaces replace `write`.
-    if (stream.fd === this.#descriptor && stream.write === originalWrite(stream)) {
-      return this.#writeRound(stream, bytes, start, end);
-    }
+    if (stream === undefined || !this.#isDetour(stream)) return this.#writeRound(stream, bytes, start, end);
     // One record a call, as a collector may stamp or wrap each.
     const stop = firstRecordEnd(bytes, start, end);
     this.#writeThrough(stream, bytes.toString("utf8", start, stop));
     return stop - start;
+  }
+
+  isDirect(): boolean {
+    const stream = madeStream(this.name);
+    return (stream === undefined || !(this.#isDetour(stream) || isBusy(stream))) && this.#busyTwin() === undefined;
   }
 
   async flush(): Promise<void> {
@@ -93,6 +94,11 @@ class StandardSink implements Sink {
     if (this.#handedOver) this.#parentWrote = parentHasWritten();
     this.#handedOver = false;
     return this.#parentWrote;
+  }
+
+  /** A worker thread has a stream of its own, and PM2, test runners and terminal interfaces replace `write`. */
+  #isDetour(stream: StandardStream): boolean {
+    return this.#follows && (stream.fd !== this.#descriptor || stream.write !== originalWrite(stream));
   }
 
   /** Round any replacement: to the descriptor, behind what is queued for it. */

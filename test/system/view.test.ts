@@ -98,6 +98,19 @@ test("an attached process is shown until it ends, with its text as text", async 
   expect(await page.locator("img, i").count()).toBe(0);
 });
 
+test("an attached process's open work is a tab, which follows it", async () => {
+  const { application, command } = machine();
+  const app = await application();
+  const { page, text } = await openPage(browser, (await served(command(["view", "--attach", app.pid]))).url);
+  await page.click("text=Open work");
+  await text("#work").toBe("No work is open.");
+  await app.run(`withLogger({ "request.id": "r1" }, () =>
+    void measure("<i>export", () => measure("query", () => new Promise(() => log.info("waiting")))))`);
+  await text("#work tbody").toMatch(/^<i>export<i>export started.*r1└─ querywaiting[\d.]+ m?s$/);
+  await page.click("#work button");
+  await text("#count").toBe("3 of 3 records");
+});
+
 test("the page says how many records the process dropped", async () => {
   const { application, command } = machine();
   const app = await application();

@@ -18,6 +18,7 @@ function show({ title, notices, utc, keepsEnds, feed, entries }: Delivery): void
   document.title = `${escapeControls(title)} · logvine ${feed === undefined ? "report" : "view"}`;
   byId("notices").textContent = notices.join(" ");
   byId("notices").hidden = notices.length === 0;
+  byId("show-work").hidden = !feed?.attached;
   if (page !== undefined) page.update(entries);
   else {
     page = new Page(entries, feed !== undefined, keepsEnds);

@@ -8,6 +8,7 @@ import { localDate, parseMoment } from "../records/time.js";
 import { Controls } from "./controls.js";
 import { details, textDetails } from "./details.js";
 import { byId } from "./elements.js";
+import { WorkTab } from "./open-work.js";
 import { relatedTo } from "./related.js";
 import { byTime, chosen, filterOf, slowestFirst, textAround } from "./selection.js";
 import { errorsTable, summary } from "./summary.js";
@@ -22,6 +23,7 @@ export class Page implements Actions {
   readonly #table: Table;
   readonly #timeline: Timeline;
   readonly #controls: Controls;
+  readonly #work = new WorkTab(this);
   readonly #details = byId("details");
   /** By time. In a report, an entry's index here names it in the URL. */
   #entries: readonly Entry[];
@@ -184,7 +186,8 @@ export class Page implements Actions {
     } else if (show === "summary") {
       const unsearched = (view.grep ?? []).length === 0 && (route ?? error) === undefined;
       tables = summary(records, by, this.#keepsEnds && unsearched && compileFilter(view).keepsEnds, this);
-    }
+    } else if (show === "work" && this.#live) tables = [];
+    this.#work.show(show === "work" && this.#live);
     byId("records").hidden = tables !== undefined;
     byId("summary").hidden = tables === undefined;
     byId("counting").hidden = show !== "summary";

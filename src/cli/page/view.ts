@@ -3,7 +3,7 @@ import type { FilterOptions } from "../records/filter.js";
 /** All that the page shows follows from this, and this is kept in the URL, under the names of the command's flags. */
 export interface View extends FilterOptions {
   record?: string | undefined;
-  /** `slowest`, `errors`, or `summary` with the counts of the key `by`. Default: the records by time. */
+  /** `slowest`, `errors`, `work`, or `summary` with the counts of the key `by`. Default: the records by time. */
   show?: string | undefined;
   by?: string | undefined;
   "new-since"?: string | undefined;

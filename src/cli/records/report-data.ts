@@ -16,7 +16,7 @@ export interface ReportFacts {
   /** As the filter that chose its entries says. */
   readonly keepsEnds: boolean;
   /** Only from a server. `next` is the number of entries that it has read. */
-  readonly feed?: { readonly next: number; readonly ended: boolean } | undefined;
+  readonly feed?: { readonly next: number; readonly ended: boolean; readonly attached: boolean } | undefined;
 }
 
 export interface Block<Content> {

@@ -26,21 +26,29 @@ function isLocal({ headers: { host = "", origin } }: IncomingMessage): boolean {
   );
 }
 
-/** Serves the page, and `feed` for the entries from a number on. Returns the address, which holds the token. */
-export async function serve(port: number, feed: (from: number) => Uint8Array[]): Promise<string> {
+/**
+ * Serves the page, `feed` for the entries from a number on, and the open `work` of an attached process. Returns the
+ * address, which holds the token.
+ */
+export async function serve(
+  port: number,
+  feed: (from: number) => Uint8Array[],
+  work?: () => Promise<object>,
+): Promise<string> {
   const token = Buffer.from(randomBytes(24).toString("base64url"));
   const page = Buffer.from([...pageParts()].join(""));
-  function answer(request: IncomingMessage): Answer {
+  async function answer(request: IncomingMessage): Promise<Answer> {
     const [, given = "", rest = ""] = /^\/([\w-]*)(.*)/s.exec(request.url ?? "") ?? [];
     const known = given.length === token.length && timingSafeEqual(Buffer.from(given), token);
     if (!isLocal(request) || !known) return refusal(403, "Open the address that logvine view printed.");
     if (request.method !== "GET") return refusal(405, "Only GET is allowed.");
     if (rest === "/") return [200, "text/html; charset=utf-8", [page]];
+    if (rest === "/work" && work) return [200, "application/json", [Buffer.from(JSON.stringify(await work()))]];
     const from = /^\/entries\?from=(\d{1,15})$/.exec(rest)?.[1];
     return from === undefined ? refusal(404, "Not found.") : [200, "application/octet-stream", feed(Number(from))];
   }
-  const server = createServer((request, response) => {
-    const [status, type, body] = answer(request);
+  const server = createServer(async (request, response) => {
+    const [status, type, body] = await answer(request);
     const length = body.reduce((sum, part) => sum + part.length, 0);
     response.writeHead(status, { ...HEADERS, "content-type": type, "content-length": length }).cork();
     for (const part of body) response.write(part);

@@ -49,6 +49,10 @@ export class FileSink implements Sink {
     }
   }
 
+  isDirect(): boolean {
+    return true;
+  }
+
   /** The next write opens the path afresh. */
   reopen(): void {
     this.#release();

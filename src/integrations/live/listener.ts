@@ -7,10 +7,12 @@ import type { LevelRules } from "../../core/levels.js";
 import { state } from "../../core/state.js";
 import { Logger } from "../../logger/logger.js";
 import { attempt, report } from "../../record/failures.js";
+import { abortAtExit } from "../../work/listing.js";
 import { farewellPath, socketPath, sweep } from "./folder.js";
 import { Outbox } from "./outbox.js";
 import { applyOverlay, type Viewer } from "./overlay.js";
 import { LONGEST_REQUEST, noteLine, parseRequest, type Request } from "./protocol.js";
+import { workList } from "./work.js";
 
 const MOST_VIEWERS = 8;
 const MOST_CONNECTIONS = 32;
@@ -34,7 +36,11 @@ export class Listener {
   readonly #sockets = new Set<Socket>();
   readonly #viewers = new Map<Socket, Viewer & { readonly pid: number }>();
   #change: { readonly rules: LevelRules; readonly timer: NodeJS.Timeout } | undefined;
-  readonly #onExit = (): void => this.#hangUp();
+  readonly #onExit = (code: number): void => {
+    // A viewer is to see how the open work ends.
+    if (this.#viewers.size > 0) abortAtExit(code);
+    this.#hangUp();
+  };
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -122,7 +128,7 @@ export class Listener {
     }
     if (request.ask === "level") this.#changeLevel(request.rules, request.milliseconds);
     if (request.ask === "reset") this.#reset();
-    socket.end(greeting);
+    socket.end(request.ask === "work" ? greeting + noteLine(["work", workList()]) : greeting);
   }
 
   #changeLevel(text: string, milliseconds: number): void {
