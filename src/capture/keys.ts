@@ -30,6 +30,7 @@ function makeKey(name: string): Key {
     bit: bitOf(name),
     encoded: undefined,
     next: undefined,
+    first: undefined,
     policy: undefined,
     verdict: undefined,
     plainIn: undefined,
@@ -38,7 +39,7 @@ function makeKey(name: string): Key {
   if (name.length <= LONGEST_CACHED_KEY) {
     if (cache.size >= MOST_CACHED_KEYS) {
       // A key that a scope keeps must not keep all that came after it.
-      for (const old of cache.values()) old.next = undefined;
+      for (const old of cache.values()) old.next = old.first = undefined;
       cache.clear();
     }
     cache.set(name, key);
@@ -56,6 +57,15 @@ export function keyAfter(previous: Key | undefined, name: string): Key {
   if (expected !== undefined && expected.name === name) return expected;
   const key = keyOf(name);
   if (previous !== undefined && previous.name.length <= LONGEST_CACHED_KEY) previous.next = key;
+  return key;
+}
+
+/** Like `keyOf`, for the first name inside the value of `owner`. */
+export function keyInside(owner: Key, name: string): Key {
+  const expected = owner.first;
+  if (expected !== undefined && expected.name === name) return expected;
+  const key = keyOf(name);
+  if (owner.name.length <= LONGEST_CACHED_KEY) owner.first = key;
   return key;
 }
 

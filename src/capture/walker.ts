@@ -4,7 +4,7 @@ import type { Limits } from "../core/options.js";
 import type { Frame } from "../core/state.js";
 import { captureError, captureThrownPrimitive, type ErrorWalker } from "./errors.js";
 import { mayBeExchange, summarizeExchange } from "./http-objects.js";
-import { keyAfter, keyOf, uniqueNames } from "./keys.js";
+import { keyAfter, keyInside, keyOf, uniqueNames } from "./keys.js";
 import { type Mark, PRESENTED, PRIVACY, type Presenter, readMark, TEMPLATE } from "./marks.js";
 import { CIRCULAR, cutText, moreItems, TOO_DEEP, TRUNCATED, UNREADABLE } from "./placeholders.js";
 import { isEvent, standIn } from "./stand-ins.js";
@@ -17,6 +17,7 @@ const FIELD_ALLOWANCE = 512;
 const LONGEST_KEY = 1024;
 const LONGEST_KEPT_SECRET = 8192;
 const MOST_MARKS = 16;
+const TOP = /* @__PURE__ */ keyOf("");
 const MAP_TYPES = ["Map", "Headers", "URLSearchParams", "FormData"];
 
 type CompareScopes = (origin: Scope, logging: Scope) => ObjectValue | undefined;
@@ -36,6 +37,8 @@ export class Walker implements ErrorWalker {
   private budget: number;
   private ancestors: object[] | undefined;
   private marks: number;
+  /** The key whose value is being read. */
+  private owner: Key;
   private readonly scope: Scope | undefined;
   private readonly compare: CompareScopes | undefined;
 
@@ -50,6 +53,7 @@ export class Walker implements ErrorWalker {
     this.budget = limits.record;
     this.ancestors = undefined;
     this.marks = 0;
+    this.owner = TOP;
   }
 
   /** The fields of a record or a scope. Anything but an object of fields becomes one field. */
@@ -156,6 +160,7 @@ export class Walker implements ErrorWalker {
     const { entries, record } = this.limits;
     const fields: Field[] = [];
     let omitted = 0;
+    const { owner } = this;
     let key: Key | undefined;
     for (const name in source) {
       if (!hasOwn.call(source, name) || skipped?.includes(name)) continue;
@@ -175,11 +180,13 @@ export class Walker implements ErrorWalker {
         raw = UNREADABLE;
       }
       const kept = name.length > LONGEST_KEY ? `#${fields.length} ${cutText(name, LONGEST_KEY)}` : name;
-      key = keyAfter(key, kept);
+      key = key === undefined ? keyInside(owner, kept) : keyAfter(key, kept);
+      this.owner = key;
       this.budget -= kept.length + 4;
       const value = this.value(raw, thrown);
       if (value !== undefined) fields.push(makeField(key, value, false));
     }
+    this.owner = owner;
     return omitted === 0 ? fields : withOmitted(fields, omitted);
   }
 

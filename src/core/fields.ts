@@ -9,12 +9,12 @@ export interface Encoded {
   readonly length: number;
 }
 
-/** A field's name, with everything that is worth working out only once. */
+/** A field's name, with everything that is worth working out only once. Each cache says which folder keeps it. */
 export interface Key {
   readonly name: string;
   /** What privacy rules see. It differs from `name` when that was numbered to tell repeats apart. */
   readonly givenName: string;
-  /** Set by `privacy` when a scope binds it. Copies of earlier releases mask by it. */
+  /** `privacy`: set when a scope binds it. Copies of earlier releases mask by it. */
   credential: boolean | undefined;
   /** Names the trace context, which no policy hides. */
   readonly trace: boolean;
@@ -24,14 +24,16 @@ export interface Key {
   readonly integer: boolean;
   /** One of 30 bits, by the name. Keys whose bits differ are different, which spares comparing names. */
   readonly bit: number;
-  /** As `,"name":`. */
+  /** `formats`: the bytes of `,"name":`. */
   encoded: Encoded | undefined;
-  /** The key that followed it last time. Objects repeat their shapes, so this spares most lookups. */
+  /** `capture`: the key that followed it last time. Objects repeat their shapes, so this spares most lookups. */
   next: Key | undefined;
-  /** Whose `verdict` this is. */
+  /** `capture`: likewise, the first key inside its value. */
+  first: Key | undefined;
+  /** `privacy`: its `verdict`, and the policy that gave it. */
   policy: object | undefined;
   verdict: unknown;
-  /** The last two layouts found to write it as it is. */
+  /** `formats`: the last two layouts found to write it as it is. */
   plainIn: object | undefined;
   alsoPlainIn: object | undefined;
 }
@@ -77,7 +79,7 @@ export interface FieldSet {
   readonly prefix: FieldSet | undefined;
   /** The bits of its keys. */
   readonly bits: number;
-  /** Its part of a line, kept by the encoder. */
+  /** `formats`: its part of a line. */
   written: unknown;
 }
 

@@ -3,8 +3,9 @@ import type { Encoded } from "./fields.js";
 
 export interface Literal {
   readonly text: string;
-  /** Set by `privacy` once detection has found nothing in it. */
+  /** `privacy`: detection has found nothing in it. */
   harmless: boolean;
+  /** `formats`: its bytes in JSON. */
   encoded: Encoded | undefined;
 }
 

@@ -29,7 +29,7 @@ export interface CheckedOptions {
 /** The options of the process, or of a logger and all that derive from it by adding fields. */
 export interface Settings {
   readonly choices: CheckedOptions;
-  /** The route that was last resolved from them, by whichever copy. */
+  /** `logger`: the route that was last resolved from them, by whichever copy. */
   resolved: object | undefined;
 }
 
@@ -38,7 +38,7 @@ export interface Origin {
   readonly label: string | undefined;
   readonly source: string | undefined;
   readonly limits: Limits;
-  /** Its part of a line, kept by the encoder. */
+  /** `formats`: its part of a line. */
   written: unknown;
 }
 
@@ -61,7 +61,7 @@ export interface Layer {
   readonly removed: readonly string[];
   /** Replaced only together with `state.revision`. */
   fields: readonly Field[];
-  /** Its masked fields under two policies, because sources with different rules take turns in one scope. */
+  /** `privacy`: its masked fields under two policies, because sources with different rules take turns in one scope. */
   masked: FieldSet | undefined;
   maskedBefore: FieldSet | undefined;
 }

@@ -12,14 +12,22 @@ function rank(path: string) {
   return index < 0 ? LAYERS.length : index;
 }
 
+const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
+const imports = files.flatMap((file) =>
+  [...readFileSync(join(ROOT, "src", file), "utf8").matchAll(/(?:from|import) "(\.[^"]+)"/g)].map((match) => [
+    file,
+    join(dirname(file), match[1].replace(/js$/, "ts")),
+  ]),
+);
+
+test("core has no circle, even of types", () => {
+  let left = imports.filter(([from]) => rank(from) === 0);
+  // What imports nothing that is left cannot be part of one.
+  for (const _ of files) left = left.filter(([, to]) => left.some(([from]) => from === to));
+  expect(left).toEqual([]);
+});
+
 test("imports point only towards core", () => {
-  const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
-  const imports = files.flatMap((file) =>
-    [...readFileSync(join(ROOT, "src", file), "utf8").matchAll(/(?:from|import) "(\.[^"]+)"/g)].map((match) => [
-      file,
-      join(dirname(file), match[1]),
-    ]),
-  );
   expect(imports.length).toBeGreaterThan(100);
   expect(imports.filter(([from, to]) => rank(to) > rank(from))).toEqual([]);
 });

@@ -85,8 +85,17 @@ export class Watchdog {
     this.#noteDebugger();
     const expression = `process[Symbol.for("${CALL}")]?.()`;
     const workerData = { shared: this.#shared, tickMs: beatMs / 4, beatMs, blockedMs, crowdedBytes, expression };
-    // With no arguments and no environment, it preloads nothing of the application's.
-    const options = { eval: true, execArgv: [], env: {}, workerData, resourceLimits: { maxYoungGenerationSizeMb: 1 } };
+    // With no arguments and no environment, it preloads nothing of the application's. With streams of its own, it
+    // does not make `process.stdout`, which would change the mode of a pipe.
+    const options = {
+      eval: true,
+      stdout: true,
+      stderr: true,
+      execArgv: [],
+      env: {},
+      workerData,
+      resourceLimits: { maxYoungGenerationSizeMb: 1 },
+    };
     this.#worker = outsideScopes(() => new threads.Worker(SOURCE, options));
     this.#worker.on("error", failed).unref();
     Object.defineProperty(process, Symbol.for(CALL), { value: interrupt, configurable: true });
