@@ -1,5 +1,6 @@
 import { builtin, host } from "../core/runtime.js";
 import { outsideScopes } from "../core/state.js";
+import { startTimer } from "./timers.js";
 
 // Taken at import, so that fake timers installed later do not hold lines back.
 const later = builtin("node:timers")?.setImmediate ?? ((task: () => void) => setTimeout(task, 0));
@@ -39,7 +40,8 @@ function enqueue(tasks: Set<() => void>, task: () => void): void {
   });
   host?.prependListener?.("beforeExit", () => {
     idle = true;
-    (later(wake) as NodeJS.Immediate).unref?.();
+    // Not an immediate: on Bun even one that holds nothing open counts as a turn.
+    startTimer(0, false, wake);
   });
 }
 
