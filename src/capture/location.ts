@@ -23,10 +23,11 @@ const MOST_RELAYS = 6;
  */
 export function callerLocation(callee: unknown, relays?: RegExp): SourceLocation | undefined {
   const holder: { stack?: unknown } = {};
-  const limit = Error.stackTraceLimit;
+  const [limit, hasLimit] = [Error.stackTraceLimit, "stackTraceLimit" in Error];
   Reflect.set(Error, "stackTraceLimit", relays === undefined ? 1 : 1 + MOST_RELAYS);
   Error.captureStackTrace(holder, callee as () => void);
-  Reflect.set(Error, "stackTraceLimit", limit);
+  if (hasLimit) Reflect.set(Error, "stackTraceLimit", limit);
+  else Reflect.deleteProperty(Error, "stackTraceLimit");
   for (const [, frame = ""] of String(holder.stack).matchAll(/\n[ \t]+at (?:async )?(.*)/g)) {
     const [, name, file, line] = /^(?:([^(]+) \((?=.*\)$))?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
     if (file === undefined) break;

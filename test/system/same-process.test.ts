@@ -35,11 +35,10 @@ const DIFFERENT = [
   // Any listener for a signal makes it wait for the event loop.
   "a signal with nothing else to wait for",
   "a signal in a loop that never yields",
-  "a signal that is only emitted",
+  // It counts logvine's listener.
   "a library that rethrows when it listens alone",
-  "the methods' names",
+  // A record has a getter's value, where the console prints only its name.
   "a getter with an effect",
-  "a deleted limit",
 ];
 
 /** A program is its source, or Node.js's flags and then its source. */

@@ -65,7 +65,7 @@ export function captureConsole(options: CaptureConsoleOptions = {}): () => void 
         handling.run(true, () => attempt("a captured console call", write));
       }
     }
-    console[method] = captured;
+    console[method] = Object.defineProperty(captured, "name", { value: method });
     return { method, original, captured };
   });
   return () => {

@@ -58,8 +58,10 @@ function watchKill(signal: string): Stop {
 /** Listening to a signal switches off its default, so with no other listener the signal is raised again. */
 function watchSignal(signal: string): Stop {
   let stopped = false;
-  function onSignal(): void {
+  function onSignal(_name?: string, number?: number): void {
     log.notice("signal received", { signal: privacy.public(signal) });
+    // Node.js gives a real signal its number. One that is only emitted would have ended nothing.
+    if (number === undefined && !("Bun" in globalThis || "Deno" in globalThis)) return;
     // Stepping aside lets a library that exits only when it listens alone do so.
     emitter.off(signal, onSignal);
     if (emitter.listenerCount(signal) === 0) return void endBy(signal);
