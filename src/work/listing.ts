@@ -77,9 +77,24 @@ function abortAll(spared: readonly Listed[], own: readonly Listed[] = [], exitCo
   for (const task of tasks.reverse()) attempt("ending open work", () => task.abort(own.includes(task)));
 }
 
+/** Listening for rejections would stop the crash, so only the stack can tell that a listener for them is running. */
+function isHandlingRejection(): boolean {
+  const limit = Error.stackTraceLimit;
+  Reflect.set(Error, "stackTraceLimit", 64);
+  const stack = attempt("ending open work", () => String(new Error().stack));
+  Reflect.set(Error, "stackTraceLimit", limit);
+  return stack?.includes("processPromiseRejections") === true;
+}
+
+/** The work that the running code is in, unless a failure in it is why the process ends. */
+function blamelessTasks(): Listed[] {
+  const own = currentTasks().filter((task) => task.isOpen());
+  return own.length === 0 || own.some((task) => task.crash !== undefined) || isHandlingRejection() ? [] : own;
+}
+
 /** The work that calls `shutdown` may yet end well. */
 function beforeShutdown(): void {
-  abortAll(currentTasks());
+  abortAll(blamelessTasks());
 }
 
 /** For a process that a signal is about to end. */
@@ -89,8 +104,7 @@ export function abortOpenWork(): void {
 
 /** For the `exit` event, which runs in the scope of whoever ended the process. */
 export function abortAtExit(code: number): void {
-  const own = currentTasks();
-  abortAll([], own.some((task) => task.crash !== undefined) ? [] : own, code);
+  abortAll([], blamelessTasks(), code);
 }
 
 /** Notes an error that nothing caught. It becomes the failure of its work only if the process ends first. */

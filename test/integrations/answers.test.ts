@@ -75,6 +75,14 @@ test("what a Fastify handler throws after its reply is in one record", async () 
   expect(output.records).toMatchObject([{ outcome: "ok" }, { message: "failed after its end" }]);
 });
 
+test("so is what its hook throws once the response is sent", async () => {
+  const output = record();
+  const app = fastify({ loggerInstance: fastifyLogger() }).register(requestLogger());
+  app.addHook("onResponse", () => Promise.reject(new Error("no metrics"))).get("/", async () => "ok");
+  await app.inject("/");
+  await expect.poll(() => output.records.flatMap((one) => one.error?.message ?? [])).toEqual(["no metrics"]);
+});
+
 describe.each([
   ["Node.js", (server) => server],
   [

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { annotate, configure, Logger, memoryHandler } from "logvine";
+import { annotate, configure, Logger, memoryHandler, openWork } from "logvine";
 import { propagationHeaders, withFetchLogger } from "logvine/http";
 import { withLambdaLogger } from "logvine/lambda";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { parseLines, runScript } from "../support/child.js";
 import { fieldsOf, record } from "../support/record.js";
 
@@ -86,6 +86,14 @@ test("a request inside an invocation keeps its id and fields", async () => {
   const app = withFetchLogger(() => new Response(null));
   await withLambdaLogger(() => app(new Request("http://localhost/a")))({}, context());
   expect(output.records).toMatchObject([{ "request.id": "r-1", "faas.name": "orders", "url.path": "/a" }]);
+});
+
+test("a test's mocks are left as they were, and a plain value ends its invocation", async () => {
+  record();
+  const succeed = vi.fn();
+  const mocked = { ...context(), succeed };
+  expect(await withLambdaLogger(() => 200)({}, mocked, vi.fn())).toBe(200);
+  expect([mocked.succeed === succeed, openWork()]).toEqual([true, []]);
 });
 
 test("a destination that hangs does not turn a result into a time-out", async () => {

@@ -19,7 +19,7 @@ test("a motif that is pumped to the limit, with any ending, is logged as a messa
       const body = parts.join("").repeat(20_000 / parts.join("").length);
       for (const text of ENDINGS.map((ending) => opening + body + ending)) {
         const error = Object.assign(new Error(text), { sql: text });
-        expect(written({ [text]: 1, error, after: "kept" }).after).toBe("kept");
+        expect(written({ [text]: 1, error, last: "kept" }).last).toBe("kept");
       }
     }),
     { numRuns: Number(process.env.TEST_RUNS ?? 25) },

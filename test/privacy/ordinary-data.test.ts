@@ -17,6 +17,8 @@ describe("what only looks like a credential stays", () => {
     "could not verify jwt: TokenExpiredError",
     "unsupported auth: v2.1",
     "Missing secret: DB_URL",
+    "Refreshing token: user_id=12345",
+    "mutation Login($password: String!) { login(password: $password) { id } }",
     "Unexpected token: EOF",
     "signingKey: RSA key detected",
     "[Worker:alice@build-7:9000] lease renewed",
@@ -31,6 +33,10 @@ describe("what only looks like a credential stays", () => {
     { services: ["auth", "billing-v2"], routes: ["/auth", "/users"], files: ["src/auth", "src/index.ts"] },
     { columns: ["id", "token", "address1"], results: ["pass", "FAIL", "pass", "SKIP"] },
     { env: { PWD: "/srv/shop", OLDPWD: "/home/deploy" }, config: "/srv/shop/app.json" },
+    {
+      headers: { "access-control-allow-credentials": "true" },
+      change: { field: "email", from: "a1@b.c", to: "a2@b.c" },
+    },
     { license: { key: "gpl-3.0" }, session: { id: 42 } },
     { tokenExpiresAt: "2026-03-04T10:00:00Z", passwordPolicy: "strict", API_KEY_HEADER_NAME: "x-api-key" },
     { id: 7, method: "POST", url: "https://example.com/hook", headers: {}, status: 503, statusText: "Unavailable" },
@@ -59,6 +65,8 @@ describe("on weak evidence, what could be a credential is masked", () => {
   test.each<(value: string) => object>([
     (value) => ({ JWT_SECRET_PROD: value, API_KEY_OPENAI: value, passwordNew: value, api_key_hash: value }),
     (value) => ({ AZURE_STORAGE_KEY: value }),
+    (value) => ({ field: "password", from: value, to: value }),
+    (value) => ({ Name: "/prod/db/url", Type: "SecureString", Value: value }),
     (value) => ({ GH_PAT: value }),
     (value) => ({ sessionID: value }),
     (value) => ({ users: [{ name: "ci", keyData: value }] }),

@@ -130,6 +130,11 @@ describe("a process that ends", () => {
       "throw new Error('no')",
       { level: "warning", error: { message: "no" } },
     ],
+    [
+      "from a listener for its rejection gets a warning",
+      "process.on('unhandledRejection', () => process.exit(1)); Promise.reject(new Error('no'))",
+      { level: "warning" },
+    ],
     ["with nothing left to wait for gets a warning", "", { level: "warning" }],
   ])("%s", async (_, step, expected) => {
     const { stdout } = await runScript(`measure("main", () => new Promise(() => setTimeout(() => { ${step} })));`);

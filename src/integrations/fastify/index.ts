@@ -27,11 +27,14 @@ function withoutQuery(args: unknown[]): unknown[] {
 /** The completion record replaces Fastify's own lines for each request. */
 function withoutRequestLines(args: unknown[]): unknown[] | undefined {
   const [fields, text] = args;
-  const isFastifys = REQUEST_LINES.includes(text) && isObject(fields) && ("req" in fields || "responseTime" in fields);
-  // So does the record of a failure after the request's end.
+  if (!isObject(fields)) return withoutQuery(args);
   const scope = currentArrival<RequestScope>()?.task;
-  const isTold = isObject(fields) && scope?.isOpen() === false && scope.hasTold(fields.err);
-  return isFastifys || (isTold && "err" in fields) ? undefined : withoutQuery(args);
+  const isFastifys = REQUEST_LINES.includes(text) && ("req" in fields || "responseTime" in fields);
+  // This is all that Fastify says of a hook that fails once the response is sent.
+  if (isFastifys && fields.err) scope?.fail(fields.err);
+  // The record of a failure after the request's end replaces Fastify's too.
+  const isTold = "err" in fields && scope?.isOpen() === false && scope.hasTold(fields.err);
+  return isFastifys || isTold ? undefined : args;
 }
 
 /** For Fastify's `loggerInstance` option: sends `request.log` and `app.log` through logvine. */

@@ -26,7 +26,7 @@ const NO_TRACE = { traceparent: undefined, tracestate: undefined };
 
 // What reading a request, or writing its answer, throws because the connection has gone.
 const CONNECTION_GONE =
-  /^(?:ERR_STREAM_(?:PREMATURE_CLOSE|DESTROYED|UNABLE_TO_PIPE)|ERR_HTTP2_(?:INVALID_STREAM|STREAM_\w+)|ABORT_ERR|AbortError|(?:request )?aborted)$/i;
+  /^(?:ERR_STREAM_(?:PREMATURE_CLOSE|DESTROYED|UNABLE_TO_PIPE)|ERR_HTTP2_(?:INVALID_STREAM|STREAM_\w+)|ABORT_ERR|AbortError|(?:request |Error: )?aborted|stream is not readable|Client connection prematurely closed\.)$/i;
 
 /** The answer while it is being given. */
 export interface Answer {
@@ -67,9 +67,13 @@ function refresh(this: Arrival<RequestScope>): void {
   this.open?.noteRoute?.();
 }
 
+/** A parser that got half a body answers with 400. */
 function followsFromAbort(thrown: unknown): boolean {
-  const { code, name, message } = Object(thrown) as Record<string, unknown>;
-  return [code, name, message].some((text) => typeof text === "string" && CONNECTION_GONE.test(text));
+  const { code, name, message, status } = Object(thrown) as Record<string, unknown>;
+  return (
+    status === 400 ||
+    [thrown, code, name, message].some((text) => typeof text === "string" && CONNECTION_GONE.test(text))
+  );
 }
 
 /**
@@ -193,8 +197,8 @@ export class RequestScope extends Task {
   }
 
   override fail(thrown: unknown, fields?: readonly Field[]): void {
-    if (!this.arrival.aborted || attempt("a request's error", () => followsFromAbort(thrown)) !== true)
-      super.fail(thrown, fields);
+    if (this.arrival.aborted && attempt("a request's error", () => followsFromAbort(thrown))) this.remember(thrown);
+    else super.fail(thrown, fields);
   }
 
   /** Writes the completion record. Only the first call counts. Copies of earlier releases say `true` for the client. */

@@ -28,11 +28,14 @@ export function afterFlush(invocation: Invocation, callback: Callback, failureOf
   };
 }
 
+/** The handler holds the context itself, so its methods are replaced until the invocation has settled. */
 export function watchContext(invocation: Invocation, context: Record<string, unknown>): void {
   for (const [name, failureOf] of Object.entries(CONTEXT_ENDINGS)) {
     const method = context[name];
-    if (typeof method === "function")
-      Reflect.set(context, name, afterFlush(invocation, method.bind(context), failureOf));
+    if (typeof method !== "function") continue;
+    const waiting = afterFlush(invocation, method.bind(context), failureOf);
+    Reflect.set(context, name, new Proxy(method, { apply: (_method, _self, args) => waiting(...args) }));
+    invocation.undoings.push(() => Reflect.set(context, name, method));
   }
 }
 
@@ -46,7 +49,6 @@ export function watchEmptyLoop(invocation: Invocation): void {
   stopWaiting?.();
   const emitter: NodeJS.EventEmitter = process;
   const listeners = emitter.rawListeners("beforeExit") as Callback[];
-  if (listeners.length === 0) return;
   function onEmpty(): void {
     stopWaiting?.();
     const flushed = invocation.isOpen() ? invocation.settle(undefined) : invocation.flush();

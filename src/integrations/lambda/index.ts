@@ -5,7 +5,7 @@ import { attempt } from "../../record/failures.js";
 import { checkTailOptions } from "../../work/tail-buffer.js";
 import { aMetadataOption, aTailOption } from "../http/options.js";
 import { afterFlush, type Callback, settleWith, streamEnd, watchContext, watchEmptyLoop } from "./endings.js";
-import { Invocation, type LambdaContext } from "./invocation.js";
+import { Invocation, isOnLambda, type LambdaContext } from "./invocation.js";
 
 export type { LambdaContext };
 
@@ -24,8 +24,19 @@ function isThenable(value: unknown): boolean {
   return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function";
 }
 
-/** Runs a handler, and returns what tells the runtime of its end. With `isStreaming`, the runtime waits for the stream. */
-function invoke(invocation: Invocation, run: Callback, args: unknown[], isStreaming: boolean): unknown {
+interface Manner {
+  /** The runtime waits for its stream. */
+  readonly isStreaming: boolean;
+  readonly takesCallback: boolean;
+}
+
+/** Runs a handler, and returns what tells the runtime of its end. */
+function invoke(
+  invocation: Invocation,
+  run: Callback,
+  args: unknown[],
+  { isStreaming, takesCallback }: Manner,
+): unknown {
   const [event, second, third] = args;
   const hasCallback = typeof third === "function";
   if (isObject(second)) watchContext(invocation, second);
@@ -39,11 +50,12 @@ function invoke(invocation: Invocation, run: Callback, args: unknown[], isStream
     void invocation.settle({ thrown });
     result = Promise.reject(thrown);
   }
-  const mayCallBack =
-    hasCallback || (result === undefined && third === undefined && isObject(second) && "succeed" in second);
-  if (mayCallBack || isStreaming) watchEmptyLoop(invocation);
-  // A promise of ours would end the invocation, where the runtime would have waited.
-  if (mayCallBack && !isThenable(result)) return result;
+  const mayCallBack = hasCallback || (third === undefined && isObject(second) && "succeed" in second);
+  // A promise of ours would end the invocation, where the runtime would have waited. Only the runtime ignores a value.
+  const waits =
+    mayCallBack && !isThenable(result) && (result === undefined || (hasCallback && (isOnLambda() || takesCallback)));
+  if (waits || (isOnLambda() && (hasCallback || isStreaming))) watchEmptyLoop(invocation);
+  if (waits) return result;
   return settleWith(invocation, result, isStreaming ? () => streamEnd(second as Writable) : undefined);
 }
 
@@ -73,7 +85,8 @@ export function withLambdaLogger<Args extends unknown[], Result>(
       typeof metadata === "function" ? attempt("an invocation's metadata", () => metadata(event, context)) : metadata;
     const invocation = new Invocation(context, { metadata: fields, tailSampling, timeoutMarginMs });
     const run = (...passed: unknown[]): unknown => invocation.enter(() => Reflect.apply(handler, this, passed));
-    return invoke(invocation, run, args, hasStream && STREAMING in wrapped && typeof second.once === "function");
+    const isStreaming = hasStream && STREAMING in wrapped && typeof second.once === "function";
+    return invoke(invocation, run, args, { isStreaming, takesCallback: handler.length > 2 });
   }
   // The runtime tells the kinds of handler apart by their parameters, and by the marks of `streamifyResponse`.
   Object.defineProperty(wrapped, "length", { value: handler.length });

@@ -34,6 +34,11 @@ const REJECTION = "unhandledRejection";
 
 let isFirst = true;
 
+/** False where a test calls the handler. */
+export function isOnLambda(): boolean {
+  return process.env.AWS_LAMBDA_RUNTIME_API !== undefined;
+}
+
 /** Provisioned concurrency starts a process ahead of its first caller, who then waits for nothing. */
 function takeColdStart(): boolean {
   const isCold = isFirst && environment().AWS_LAMBDA_INITIALIZATION_TYPE !== "provisioned-concurrency";
@@ -45,6 +50,8 @@ function takeColdStart(): boolean {
 export class Invocation extends Task {
   /** Whether it has ended and was flushed. */
   isSettled = false;
+  /** What is done then. */
+  readonly undoings: (() => unknown)[] = [];
   readonly #deadline: number;
   readonly #cancelAlarm: (() => void) | undefined;
   #isAnnotated = false;
@@ -72,7 +79,7 @@ export class Invocation extends Task {
     const alarm = Math.max(remaining - timeoutMarginMs, remaining / 2);
     this.#cancelAlarm = Number.isFinite(alarm) ? startTimer(alarm, false, () => this.#beforeTimeout()) : undefined;
     // A runtime that listens fails the invocation and exits. With no such listener, this one would stop the crash.
-    const isListening = environment().AWS_LAMBDA_RUNTIME_API !== undefined && process.listenerCount(REJECTION) > 0;
+    const isListening = isOnLambda() && process.listenerCount(REJECTION) > 0;
     if (isListening) process.prependListener(REJECTION, this.#onRejection);
   }
 
@@ -87,6 +94,7 @@ export class Invocation extends Task {
     this.end();
     this.#settled ??= this.flush().then(() => {
       this.isSettled = true;
+      for (const undo of this.undoings) undo();
     });
     return isLate ? this.#settled.then(() => this.flush()) : this.#settled;
   }

@@ -2,7 +2,7 @@ import { constants } from "node:os";
 import { aBoolean, anArrayOf, checkOptions } from "../../core/validate.js";
 import { settlesWithin } from "../../handlers/timers.js";
 import { flush, Logger, privacy } from "../../index.js";
-import { abortOpenWork } from "../../work/listing.js";
+import { abortOpenWork, noteCrash } from "../../work/listing.js";
 
 /** Everything is logged unless it is switched off here. */
 export interface ProcessEventOptions {
@@ -81,7 +81,10 @@ function watchSignal(signal: string): Stop {
 /** A listener for rejections would stop the crash, so ours is there only while the application has one. */
 function watchHandledRejections(): Stop {
   const EVENT = "unhandledRejection";
-  const onRejection = (error: unknown): void => log.error("unhandled rejection", { error });
+  function onRejection(error: unknown): void {
+    log.error("unhandled rejection", { error });
+    noteCrash(error);
+  }
   const others = (): number => emitter.listenerCount(EVENT) - emitter.listenerCount(EVENT, onRejection);
   function follow(wanted: boolean): void {
     if (!wanted) emitter.off(EVENT, onRejection);

@@ -6,7 +6,8 @@ import type { Emit } from "../scanner.js";
 import { NAME } from "./likeness.js";
 import { nameEnd, nameStart } from "./named-values.js";
 import { STEM, sensitivityOf } from "./names.js";
-import type { Budget, Search } from "./search.js";
+import { type Budget, matchEnd, type Search } from "./search.js";
+import { REST_OF_LINE } from "./values.js";
 
 const SIGNS = new Set("sql sqlState sqlMessage routine keyValue errorResponse driverError clientVersion".split(" "));
 
@@ -53,6 +54,16 @@ export function scanStatement(text: string, emit: Emit): void {
       if (DRIVER_MESSAGE.test(rest) && !/\bwhere\b/i.test(rest)) return;
     } else if (quoted !== "") emit(from, from + (quoted ?? whole).length);
   }
+}
+
+/** Emits the values of the statement at `start`, if a credential is among its columns. Returns where its line ends. */
+export function readInserted({ text, budget, emit }: Search, start: number): number {
+  const end = matchEnd(REST_OF_LINE, text, start);
+  const statement = text.slice(start, end);
+  if (namesCredential(statement.split("'", 1)[0] as string, budget)) {
+    scanStatement(statement, (from, to) => emit(start + from, start + to));
+  }
+  return end;
 }
 
 export function isDatabaseError(fields: readonly Field[]): boolean {

@@ -14,13 +14,14 @@ export type Likeness = typeof FACT | typeof WORD | typeof NAME | typeof ID | typ
 
 // What stands where a credential is absent or already hidden.
 const NO_VALUE =
-  /^(?:true|false|null|nil|none|undefined|yes|no|include|omit|same-origin|string|number|\**|x{3,}|\.{3}|<[\w :-]*>|%3C\w+%3E|\[?(?:redacted|filtered|hidden|masked)\]?|\[object \w+\]|\$\{\w*\}?|%[sd])$/i;
+  /^(?:true|false|null|nil|none|undefined|yes|no|include|omit|same-origin|string!?|number|\**|x{3,}|\.{3}|<[\w :-]*>|%3C\w+%3E|\[?(?:redacted|filtered|hidden|masked)\]?|\[object \w+\]|\$\{\w*\}?|%[sd])$/i;
 
 const FACTS = [
   NO_VALUE,
   /^(?:ok|(?:in)?valid|(?:un)?set|reset|missing|incorrect|wrong|empty|unknown|timeout|forbidden|mismatch|[a-z]{3,12}ed|\w{0,32}(?:Error|Exception))$/i,
   /^(?:E[A-Z]{2,15}|[A-Z]+(?:_[A-Z\d]{1,16})+|[A-Z]{1,8}[-/]?\d{1,6}(?:\.\d)?)$/,
   /^(?:\d{1,3}|\d+(?:ms|[smhd])|1\d{9}(?:\d{3})?|(?:[v^~]?\d{1,4}[.:/]\d|\d{4}-\d\d-\d\d).{0,28}|[a-z][a-z\d.-]*:\d{2,5})$/,
+  /^\w{0,24}(?:_id|Id)=/,
   /^[a-z][a-z-]{0,24}[-@]v?\d{1,4}\.\d[\w.-]{0,16}$/,
   /^(?:(?:~|\.\.?|[A-Z]:)?[\\/][A-Z]?[a-z\d._:-]*(?:[\\/]|$)|[a-z+.]{2,16}:\/\/)/,
 ];

@@ -20,11 +20,11 @@ export const STEM = new RegExp(STEMS.replaceAll("$", ""), "gi");
 
 // The names that hold with detection off, by their letters alone.
 const BASIC =
-  /(?:pass(?:word|wd|phrase)s?|passwordhash|secrets?|authorization|cookies?|credentials?|(?:api|private|secret|access|signing|encryption)keys?|(?:access|refresh|auth|api)tokens|(?<!page|next|continuation|pagination|first|last|per)token|jwt|pwd|^pass)(?:confirm(?:ation)?|repeat|again)?\d{0,64}$/;
+  /(?:pass(?:word|wd|phrase)s?|passwordhash|secrets?|authorization|cookies?|(?<!allow)credentials?|(?:api|private|secret|access|signing|encryption)keys?|(?:access|refresh|auth|api)tokens|(?<!page|next|continuation|pagination|first|last|per)token|jwt|pwd|^pass)(?:confirm(?:ation)?|repeat|again)?\d{0,64}$/;
 
 // The rest are tested against a name's words: `x api key` for `X-Api-Key`.
 const OWN =
-  /(?:^| )(?:(?:db|admin|user|root|smtp|mail|require|key|store|bind)?(?:pass|pw)|passcode|(?:master)?auth|creds?|(?:^|oauth |session |id |bearer |reset |user )tokens|bearer|t?otp|cv[vc]|pin|mnemonic|seed phrase|conn(?:ection)? ?str(?:ing)?|connect sid|jsessionid|phpsessid|code verifier|client assertion|(?:auth|authorization|otp|pin|mfa|recovery|backup|verification|security) codes?)$/;
+  /(?:^| )(?:(?:db|admin|user|root|smtp|mail|require|key|store|bind)?(?:pass|pw)|passcode|(?:master)?auth|creds?|(?:^|oauth |session |id |bearer |reset |user )tokens|bearer|t?otp|cv[vc]|pin|mnemonic|seed phrase|conn(?:ection)? ?str(?:ing)?|connect sid|jsessionid|phpsessid|code verifier|client assertion|(?:auth|authorization|otp|pin|mfa|recovery|reset|backup|verification|security) codes?)$/;
 // Whose key is a credential.
 const OWNER =
   /(?:^|[^a-z])(?:master|account|licen[sc]e|subscription|session|client|app|application|admin|service|role|hmac|jwt|auth|webhook|ssh|tls|ssl|shared|write|deploy|consumer|stripe|openai|anthropic|sendgrid|mailgun|twilio|mapbox|algolia|datadog|aws|functions|api|private|secret|access|signing|encryption)$/i;

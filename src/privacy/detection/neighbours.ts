@@ -55,11 +55,17 @@ export const SIBLINGS: readonly Sibling[] = [
       return atLeast(sensitivity, sensitivity?.kind === "countable" ? NAME : FACT);
     },
   },
-  // { type: "userPassword", values }
+  // { field: "password", from, to }
+  {
+    holder: /^(?:from|to|before|after|old|new)$/,
+    sign: /^(?:field|property|attribute|column)$/,
+    says: (value, budget) => atLeast(sensitivityOfName(value, budget), WORD),
+  },
+  // { type: "userPassword", values }, and a parameter of AWS.
   {
     holder: VALUE_KEY,
     sign: /^(?:type|kind|attribute)$/i,
-    says: (value, budget) => atLeast(sensitivityOfName(value, budget), NAME),
+    says: (value, budget) => (value === "SecureString" ? ANYTHING : atLeast(sensitivityOfName(value, budget), NAME)),
   },
   // A secret of Kubernetes, a private JSON Web Key, and OAuth's request for a token.
   { holder: /^(?:data|stringData)$/, sign: /^kind$/, says: (value) => (value === "Secret" ? ANYTHING : undefined) },

@@ -3,7 +3,7 @@
  * that it `keeps`. A test runs them.
  */
 import { userInfoIn } from "../urls.js";
-import { followsStatement } from "./databases.js";
+import { followsStatement, readInserted } from "./databases.js";
 import { ID, isNoValue, type Likeness, likenessOf, NAME } from "./likeness.js";
 import { readNamedValue } from "./named-values.js";
 import { STEMS } from "./names.js";
@@ -185,6 +185,11 @@ export const RULES: readonly Rule[] = [
   // masks "dup key: { email: «\"a@example.com\"» }"
   // keeps "dup key: none"
   { keywords: "dup key: ", read: /dup key: \{ [\w.]{0,64}: (.*(?= \})|.*)/, echo: true },
+
+  // The values that are written into a statement, where it names a credential.
+  // masks "INSERT INTO users (name, password) VALUES ('«ada»', '«it''s me»')"
+  // keeps "INSERT INTO users (name, colour) VALUES ('ada', 'violet')"
+  { keywords: "insert into ", read: readInserted, echo: true },
 
   // The values that a driver or an ORM appends to a statement.
   // masks "Failed query: select 1 from a where b = $1\nparams: «a\nb»\n    at run"

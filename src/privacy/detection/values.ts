@@ -8,7 +8,8 @@ export const REST_OF_LINE = /[^\r\n]*/y;
 const IN_WORDS = /(?:[^\s&;,"\\]|[&;,](?![\w.-]{1,64}[=:]|[\s"]|$)|\\(?![nr"]))*/y;
 // What `JSON.stringify` or `inspect` printed is no guess, and may take several lines.
 const PRINTED = /[[{]\s{0,64}(?:\\{0,3}["'[{]|[\w$]{1,64}: )/y;
-const PLACEHOLDER = /^(?:\$\d+|\?\d*|[:@][a-z_]\w*|\$[A-Z_]+|\{\{?[\w. ]*\}\}?|\W*)$/;
+const PLACEHOLDER =
+  /^(?:\$\d+|\?\d*|[:@][a-z_]\w*|\$[A-Z_]+|\$[a-zA-Z]{0,16}(?:[Pp]assword|[Tt]oken|[Ss]ecret|Key)|\{\{?[\w. ]*\}\}?|\W*)$/;
 
 /** Where a quoted value ends, or `limit`. The quote may itself be escaped, as it is in JSON inside JSON. */
 function closingQuote(text: string, start: number, quote: string, limit: number): number {
