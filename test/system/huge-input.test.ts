@@ -42,7 +42,11 @@ test("past the limit of the process the oldest scope gives way, and counts what 
   expect(output.records).toMatchObject([{ dropped: 3 }, { message: "failed" }]);
 });
 
-test.each([":password>", "<password>[", "<password>a"])("two megabytes of the tag %j are read to their end", (tag) => {
-  const text = `${tag.repeat(200_000)}<b></b> token=Zq7Planted9x`;
-  expect(written({ text }, { limits: { string: 1e7, record: 5e7 } }).text).toMatch(/ token=<secret>$/);
-});
+test.each([":password>", "<password>[", "<password>a"])(
+  "two megabytes of the tag %j spend the budget, and the rest is masked",
+  (tag) => {
+    const text = `${tag.repeat(200_000)}<b></b> token=Zq7Planted9x`;
+    const shown = written({ text }, { limits: { string: 1e7, record: 5e7 } }).text;
+    expect([shown.slice(0, tag.length), shown.slice(-8), shown.includes("Planted")]).toEqual([tag, "<secret>", false]);
+  },
+);

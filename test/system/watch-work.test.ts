@@ -86,12 +86,14 @@ describe.each([
 
   test("interruptions that land among log calls change no line", async () => {
     const { stdout, stderr } = await program(`
-      configure({ handler: streamHandler({ buffered: true }) });
+      let interruptions = 0;
+      const counter = { level: "warning", log: ({ metadata }) => void (metadata.stack && interruptions++) };
+      configure({ handler: multiplex(streamHandler({ buffered: true }), counter) });
       const text = "a long enough text to be copied, with password=Zq7Planted9x near its end";
       let count = 0;
-      for (let round = 0; round < 10; round++) {
+      while (interruptions < 40) {
         watchWork({ blockedMs: 10 });
-        await pause(80);
+        await pause(150);
         for (let block = 0; block < 5; block++) {
           for (const end = Date.now() + 40; Date.now() < end; ) {
             withLogger({ text, id: privacy.hash(1) }, (log) => {
@@ -108,7 +110,7 @@ describe.each([
     expect(
       lines.filter(({ count, id, text }, index) => count !== index || id !== lines[0].id || text !== lines[0].text),
     ).toEqual([]);
-    expect(records.filter(({ stack }) => stack).length).toBeGreaterThan(10);
+    expect(records.filter(({ stack }) => stack).length).toBeGreaterThanOrEqual(40);
   });
 
   test("a flood of blocks is thinned out", async () => {
