@@ -29,6 +29,16 @@ const bundleableCommonJs = {
       .replaceAll("__filename", '(typeof __filename === "string" ? __filename : process.argv[1])'),
 };
 
+/** One character beyond Latin-1 makes the engine keep, and scan, a whole file at two bytes a character. */
+const asciiOnly = {
+  name: "ascii-only",
+  generateBundle(_options, files) {
+    for (const file of Object.values(files)) {
+      file.code = file.code.replace(/[^\0-~]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`);
+    }
+  },
+};
+
 async function buildEntries(own, output) {
   const bundle = await rolldown({
     input: Object.fromEntries(own.map(({ path }) => [path, `src/${path}.ts`])),
@@ -37,8 +47,8 @@ async function buildEntries(own, output) {
     preserveEntrySignatures: "strict",
     transform: { target: "node20" },
   });
-  await bundle.write({ ...output, format: "esm", dir: "dist/esm" });
-  await bundle.write({ ...output, format: "cjs", dir: "dist/cjs", plugins: [bundleableCommonJs] });
+  await bundle.write({ ...output, format: "esm", dir: "dist/esm", plugins: [asciiOnly] });
+  await bundle.write({ ...output, format: "cjs", dir: "dist/cjs", plugins: [bundleableCommonJs, asciiOnly] });
 }
 
 const isApi = ({ specifier }) => specifier === "logvine/api";

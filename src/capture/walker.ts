@@ -17,7 +17,6 @@ const FIELD_ALLOWANCE = 512;
 const LONGEST_KEY = 1024;
 const LONGEST_KEPT_SECRET = 8192;
 const MOST_MARKS = 16;
-const TOP = /* @__PURE__ */ keyOf("");
 const MAP_TYPES = ["Map", "Headers", "URLSearchParams", "FormData"];
 
 type CompareScopes = (origin: Scope, logging: Scope) => ObjectValue | undefined;
@@ -38,7 +37,7 @@ export class Walker implements ErrorWalker {
   private ancestors: object[] | undefined;
   private marks: number;
   /** The key whose value is being read. */
-  private owner: Key;
+  private owner: Key | undefined;
   private readonly scope: Scope | undefined;
   private readonly compare: CompareScopes | undefined;
 
@@ -53,7 +52,7 @@ export class Walker implements ErrorWalker {
     this.budget = limits.record;
     this.ancestors = undefined;
     this.marks = 0;
-    this.owner = TOP;
+    this.owner = undefined;
   }
 
   /** The fields of a record or a scope. Anything but an object of fields becomes one field. */
@@ -180,8 +179,8 @@ export class Walker implements ErrorWalker {
         raw = UNREADABLE;
       }
       const kept = name.length > LONGEST_KEY ? `#${fields.length} ${cutText(name, LONGEST_KEY)}` : name;
-      key = key === undefined ? keyInside(owner, kept) : keyAfter(key, kept);
-      this.owner = key;
+      key = key === undefined && owner !== undefined ? keyInside(owner, kept) : keyAfter(key, kept);
+      if (typeof raw === "object") this.owner = key;
       this.budget -= kept.length + 4;
       const value = this.value(raw, thrown);
       if (value !== undefined) fields.push(makeField(key, value, false));

@@ -9,9 +9,8 @@ function underCacheComponents(): boolean {
   }
 }
 
-const isWatched = /* @__PURE__ */ underCacheComponents();
+export const isWatched: boolean = /* @__PURE__ */ underCacheComponents();
 let noise = 0;
-let webCrypto: typeof globalThis.crypto | undefined;
 
 /** Epoch milliseconds. A new file is stamped by the same clock; `performance` would fall behind while a host sleeps. */
 export function wallTime(): number {
@@ -23,12 +22,4 @@ export function randomBits(): number {
   if (!isWatched) return (Math.random() * 2 ** 32) >>> 0;
   noise = Math.imul(noise ^ (noise >>> 15) ^ (performance.timeOrigin + performance.now() * 1e6), 0x9e3779b1) + 1;
   return noise >>> 0;
-}
-
-/** A request's id. */
-export function randomUuid(): string {
-  // Node.js has it behind a getter.
-  webCrypto ??= globalThis.crypto;
-  if (!isWatched) return webCrypto.randomUUID();
-  return "xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx".replace(/x/g, () => (randomBits() >>> 28).toString(16));
 }

@@ -3,8 +3,8 @@ import type { Encoded } from "./fields.js";
 
 export interface Literal {
   readonly text: string;
-  /** `privacy`: detection has found nothing in it. */
-  harmless: boolean;
+  /** `privacy`: detection has found nothing in it, and it lacks this sign of the patterns, or `true` for no patterns. */
+  harmless: RegExp | boolean;
   /** `formats`: its bytes in JSON. */
   encoded: Encoded | undefined;
 }

@@ -119,8 +119,14 @@ export interface Failure {
 
 export type WorkKind = "request" | "invocation" | "interval";
 
+/** A place in a ring. Work joins and leaves one at a fraction of what a Set costs. */
+export interface Link {
+  older: Link | undefined;
+  younger: Link | undefined;
+}
+
 /** A piece of work, as the list of open work has it. `work/task.ts` is its life cycle. */
-export interface Listed {
+export interface Listed extends Link {
   readonly kind: WorkKind;
   parent: Listed | undefined;
   /** By `performance.now()`. */

@@ -1,7 +1,7 @@
 import { newStorage, saveContext } from "./async-context.js";
 import type { LogError, LogHandler } from "./event.js";
 import { OFF } from "./levels.js";
-import type { Listed, Overlay, Route, Scope, Settings } from "./model.js";
+import type { Link, Listed, Overlay, Route, Scope, Settings } from "./model.js";
 import type { ContextStorage, SavedContext } from "./runtime.js";
 
 /** One run of `withLogger`. Two runs of the same logger are two frames, which keeps their errors apart. */
@@ -41,7 +41,7 @@ interface State {
   /** Changes whenever an open scope's own fields do, which outdates what was masked of it and of those inside it. */
   revision?: number;
   /** The open work, from when the first began. */
-  open?: { readonly held: Set<Listed>; readonly weak: Set<WeakRef<Listed>>; beforeShutdown(): void } | undefined;
+  open?: { readonly held: Link; readonly weak: Set<WeakRef<Listed>>; beforeShutdown(): void } | undefined;
   /** Set by an interruption that has to wait for the end of the log call in progress. */
   afterCall?: (() => void) | undefined;
 }

@@ -34,3 +34,12 @@ export function fittingLength(text: string, bytes: number): number {
 export function ownCopy(text: string): string {
   return ` ${text}`.slice(1);
 }
+
+/** An expression with Unicode properties, made on first use: each takes up to a millisecond to parse, even as a literal. */
+export function unicodeExpression(source: string, flags = ""): () => RegExp {
+  let expression: RegExp | undefined;
+  return () => {
+    expression ??= new RegExp(source, `${flags}u`);
+    return expression;
+  };
+}

@@ -23,6 +23,7 @@ import { aFunction, aName, check, checkOptions, withoutUndefined } from "../core
 import { trackHandler } from "../handlers/lifecycle.js";
 import { restore } from "../privacy/marks.js";
 import { maskedLayer } from "../privacy/masked-scope.js";
+import { makeCall } from "../record/entry.js";
 import { report } from "../record/failures.js";
 import { write } from "../record/write.js";
 import { checkedOptions } from "./configure.js";
@@ -257,8 +258,10 @@ function logAt(
   const scope = scopeOf(logger);
   const route = routeOf(scope.settings);
   if (!wants(scope, route, severity)) return;
-  const location = route.sourceLocation ? callSite(logger, method) : undefined;
-  write({ scope, route, severity, message, metadata, rest, location, fields: undefined });
+  const call = makeCall(scope, route, severity, message, metadata);
+  call.rest = rest;
+  if (route.sourceLocation) call.location = callSite(logger, method);
+  write(call);
 }
 
 function callSite(logger: Logger | undefined, method: MethodName): SourceLocation | undefined {

@@ -13,6 +13,7 @@ import { policyOf } from "../privacy/policy.js";
 import { shareable } from "../privacy/shareable.js";
 import { walkerFor } from "../record/capture.js";
 import { admits } from "../record/deliver.js";
+import { makeCall } from "../record/entry.js";
 import type { FullRoute } from "../record/route.js";
 import { write } from "../record/write.js";
 
@@ -109,7 +110,7 @@ export function writeCall(
   callee: unknown,
   relays?: RegExp,
 ): void {
-  const route = routeOf(scope.settings);
-  const location = route.sourceLocation ? callerLocation(callee, relays) : undefined;
-  write({ scope, route, severity, message, metadata, rest: undefined, location, fields: undefined });
+  const call = makeCall(scope, routeOf(scope.settings), severity, message, metadata);
+  if (call.route.sourceLocation) call.location = callerLocation(callee, relays);
+  write(call);
 }

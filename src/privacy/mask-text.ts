@@ -50,10 +50,11 @@ export class TextMasker implements Budget {
 
   /** Like `text`, for one that is likely to come again. */
   message(text: string): string {
+    const { detect, sign } = this.policy;
     const literal = literalOf(text);
-    if (literal?.harmless === true) return this.masked(text, undefined, false);
+    if (literal?.harmless === (sign ?? true) && this.copied.length === 0) return text;
     const masked = this.text(text);
-    if (literal !== undefined) literal.harmless = masked === text && this.policy.detect;
+    if (literal !== undefined) literal.harmless = masked === text && detect && !sign?.test(text) && (sign ?? true);
     return masked;
   }
 

@@ -1,8 +1,8 @@
 import { cutIndex } from "../capture/placeholders.js";
 import type { PrivacyLevel, PrivacyPattern } from "../core/options.js";
 import { aFunction, type Check, check, checkOptions, isObject, oneOf } from "../core/validate.js";
-import { READY_SCANNERS } from "./ready-patterns.js";
-import { regExpScanner, type Scanner, type Span } from "./scanner.js";
+import { scannerOf } from "./ready-patterns.js";
+import type { Scanner, Span } from "./scanner.js";
 
 export interface Pattern extends Scanner {
   readonly as: PrivacyLevel;
@@ -27,7 +27,7 @@ export function checkPattern(pattern: RegExp | PrivacyPattern, owner: string): P
 
 export function compilePattern(pattern: RegExp | PrivacyPattern): Pattern {
   const { match, as = "secret", when }: PrivacyPattern = pattern instanceof RegExp ? { match: pattern } : pattern;
-  return { ...(READY_SCANNERS.get(match) ?? regExpScanner(match)), as, when };
+  return { ...scannerOf(match), as, when };
 }
 
 function passes({ when }: Pattern, text: string): boolean {

@@ -1,4 +1,5 @@
 import type { PrivacyPattern } from "../core/options.js";
+import { unicodeExpression } from "../core/text.js";
 import { BEARER, JWT } from "./detection/rules.js";
 import { type Emit, regExpScanner, type Scanner } from "./scanner.js";
 import { userInfoIn } from "./urls.js";
@@ -14,6 +15,10 @@ function passesLuhn(text: string): boolean {
   return sum % 10 === 0;
 }
 
+const email = /* @__PURE__ */ unicodeExpression(
+  String.raw`(?<![\p{L}\p{N}_.%+'-])[\p{L}\p{N}_.%+'-]+@(?:[\p{L}\p{N}-]{1,63}\.){1,8}\p{L}{2,63}`,
+);
+
 type ReadyPattern = "bearerToken" | "jwt" | "email" | "cardNumber" | "urlCredentials";
 
 /**
@@ -24,7 +29,9 @@ export const patterns: Readonly<Record<ReadyPattern, PrivacyPattern>> = {
   bearerToken: { match: BEARER },
   jwt: { match: JWT },
   email: {
-    match: /(?<![\p{L}\p{N}_.%+'-])[\p{L}\p{N}_.%+'-]+@(?:[\p{L}\p{N}-]{1,63}\.){1,8}\p{L}{2,63}/u,
+    get match() {
+      return email();
+    },
     as: "private",
   },
   // Cards start with 2 to 6, which leaves out epoch times. Groups are those printed on cards.
@@ -48,11 +55,12 @@ function scanUserInfo(text: string, emit: Emit): void {
   for (const { start, end } of userInfoIn(text)) if (end > start) emit(start, end);
 }
 
-/** What stands behind each ready expression, however an application has wrapped it. */
-export const READY_SCANNERS: ReadonlyMap<RegExp, Scanner> = new Map([
-  [BEARER, regExpScanner(BEARER, "earer |EARER ")],
-  [JWT, regExpScanner(JWT, "eyJ")],
-  [patterns.email.match, regExpScanner(patterns.email.match, "@")],
-  [patterns.cardNumber.match, { sign: "\\d{4}[ -]?\\d{4}", scan: scanCards }],
-  [patterns.urlCredentials.match, { sign: "@", scan: scanUserInfo }],
-]);
+/** The scanner of an expression. A ready one has a faster, however an application has wrapped it. */
+export function scannerOf(match: RegExp): Scanner {
+  if (match === patterns.cardNumber.match) return { sign: "\\d{4}[ -]?\\d{4}", scan: scanCards };
+  if (match === patterns.urlCredentials.match) return { sign: "@", scan: scanUserInfo };
+  return regExpScanner(
+    match,
+    match === BEARER ? "earer |EARER " : match === JWT ? "eyJ" : match === email() ? "@" : "",
+  );
+}

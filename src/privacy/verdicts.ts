@@ -1,8 +1,10 @@
-import type { Key } from "../core/fields.js";
+import type { Field, Key } from "../core/fields.js";
+import { literalOf } from "../core/literals.js";
 import type { PrivacyLevel } from "../core/options.js";
 import { BOUND_VALUES } from "./detection/databases.js";
 import { ANYTHING, isBasicName, isParent, type Sensitivity, sensitivityOf } from "./detection/names.js";
 import { SIBLINGS, type Sibling } from "./detection/neighbours.js";
+import { keywordsIn } from "./detection/text.js";
 import { TextMasker } from "./mask-text.js";
 import type { Policy } from "./policy.js";
 import { type Candidate, candidatesFor } from "./rules.js";
@@ -32,6 +34,8 @@ export const ORDINARY: Verdict = {
   masked: false,
 };
 
+// No text that a limit has cut is this short.
+const LONGEST_GLANCE = 29;
 const ERROR_KEYS = ["type", "stack", "code", "cause", "errors", "scope"];
 
 /** Names can be data too: a Map by e-mail address, for one. Those that give a record its shape stay. */
@@ -60,6 +64,20 @@ export function verdictOn(key: Key, policy: Policy): Verdict {
     key.policy = policy.rulebook;
   }
   return key.verdict as Verdict;
+}
+
+/** Whether the usual small call needs no masker at all. It gives up early, as a masker would read it all again. */
+export function holdsNothing(message: string, fields: readonly Field[], policy: Policy): boolean {
+  const { sign } = policy;
+  if (!policy.open || literalOf(message)?.harmless !== (sign ?? true)) return false;
+  for (let index = 0; index < fields.length; index++) {
+    const { key, value } = fields[index] as Field;
+    if (key.reserved || verdictOn(key, policy) !== ORDINARY) return false;
+    if (typeof value === "string") {
+      if (value.length > LONGEST_GLANCE || keywordsIn(value) !== undefined || sign?.test(value)) return false;
+    } else if (typeof value === "object" && value !== null) return false;
+  }
+  return true;
 }
 
 /** What the first rule that applies says of a name. `parents` is its path so far, as `.user.address`. */

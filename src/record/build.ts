@@ -8,6 +8,7 @@ import { secretsShown } from "../privacy/detection/copies.js";
 import { Masker } from "../privacy/mask.js";
 import { bothOf, type MaskedLayer, maskedLayer, maskedWith } from "../privacy/masked-scope.js";
 import { type Policy, policyForMessage } from "../privacy/policy.js";
+import { holdsNothing } from "../privacy/verdicts.js";
 import type { FullRoute } from "./route.js";
 
 function errorMessage(error: Field | undefined): string {
@@ -18,7 +19,6 @@ function errorMessage(error: Field | undefined): string {
 }
 
 function policyFor({ route: { policy }, message, fields }: Entry<FullRoute>): Policy {
-  if (!policy.byMessage) return policy;
   const text = typeof message === "object" ? (message.setting as string[]).join("{}") : message;
   return policyForMessage(policy, text ?? errorMessage(fields[indexOfError(fields)]));
 }
@@ -64,12 +64,33 @@ function withoutCopies(entry: Entry<FullRoute>, record: LogRecord<Route>, found:
   return masked(entry, maskedWith(entry.scope.layer, informed, configured), informed);
 }
 
-export function buildRecord(entry: Entry<FullRoute>): LogRecord<Route> {
-  const policy = policyFor(entry);
-  entry.scope.work?.request?.refresh?.();
-  const scope = maskedLayer(entry.scope.layer, policy, entry.route.metadata);
-  const masker = new Masker(policy);
+function maskedRecord(entry: Entry<FullRoute>, scope: MaskedLayer): LogRecord<Route> {
+  const masker = new Masker(scope.policy);
   const record = masked(entry, scope, masker);
   const { secrets } = masker.texts;
   return secrets.length === 0 && scope.secrets.length === 0 ? record : withoutCopies(entry, record, secrets);
+}
+
+export function buildRecord(entry: Entry<FullRoute>): LogRecord<Route> {
+  const { route, time, severity, message, trace, fields, location } = entry;
+  const policy = route.policy.byMessage ? policyFor(entry) : route.policy;
+  entry.scope.work?.request?.refresh?.();
+  const scope = maskedLayer(entry.scope.layer, policy, route.metadata);
+  if (typeof message !== "string" || scope.secrets.length !== 0 || !holdsNothing(message, fields, policy)) {
+    return maskedRecord(entry, scope);
+  }
+  const { error } = scope;
+  return {
+    route,
+    time,
+    severity,
+    message,
+    template: undefined,
+    scope,
+    trace,
+    fields,
+    error,
+    location,
+    event: undefined,
+  };
 }

@@ -16,17 +16,34 @@ import { walkerFor } from "./capture.js";
 import { report, reportRejection } from "./failures.js";
 import type { FullRoute } from "./route.js";
 
-/** A log call as it was made. */
+/** A log call. `entryOf` fills it in and returns it, so one object travels from the caller to the masker. */
 export interface Call {
   readonly scope: Scope;
   readonly route: FullRoute;
   readonly severity: number;
-  readonly message: unknown;
-  readonly metadata: unknown;
-  readonly rest: readonly unknown[] | undefined;
-  readonly location: SourceLocation | undefined;
+  message: unknown;
+  metadata: unknown;
+  rest: readonly unknown[] | undefined;
+  location: SourceLocation | undefined;
   /** Set on a call of logvine's own, in place of `metadata`. Its message is captured already, too. */
-  readonly fields: readonly Field[] | undefined;
+  fields: readonly Field[] | undefined;
+  trace: FieldSet | undefined;
+  time: number;
+}
+
+export function makeCall(scope: Scope, route: FullRoute, severity: number, message: unknown, metadata?: unknown): Call {
+  return {
+    scope,
+    route,
+    severity,
+    message,
+    metadata,
+    rest: undefined,
+    location: undefined,
+    fields: undefined,
+    trace: undefined,
+    time: Number.NaN,
+  };
 }
 
 function providedFields(scope: Scope, route: FullRoute): readonly Field[] {
@@ -73,43 +90,41 @@ function completesCredential(message: unknown, value: unknown, policy: Policy): 
   return maskText(name + value.slice(0, 256), policy).startsWith(`${name}<secret>`);
 }
 
-function makeEntry(
-  { scope, route, severity }: Call,
-  message: string | MarkedValue | undefined,
-  called: readonly Field[],
-  location: SourceLocation | undefined,
-): Entry<FullRoute> {
-  return {
-    scope,
-    route,
-    severity,
-    message: typeof message === "string" ? cutText(message, route.limits.string) : message,
-    fields: route.providers.length === 0 ? called : mergeFields(providedFields(scope, route), called),
-    trace: traceOf(route),
-    time: wallTime(),
-    location,
-  };
-}
-
 /** For arguments that are anything but a string and, perhaps, an object. */
-function unusualEntry(call: Call, rest: readonly unknown[], location: SourceLocation | undefined): Entry<FullRoute> {
-  const { scope, route, severity, message: first, metadata: second } = call;
+function captureUnusual(call: Call): readonly Field[] {
+  const { scope, route, severity, message: first, metadata: second, rest = [] } = call;
   const given = completesCredential(first, second, route.policy) ? privacy.secret(second) : second;
   const { message, metadata, extra } = readArguments(severity, first, given, rest);
   const walker = walkerFor(scope, route.limits);
-  const captured = message === undefined ? message : captureMessage(walker, message);
-  return makeEntry(call, captured, mergeFields(walker.metadata(metadata), walker.metadata(extra)), location);
+  call.message = message === undefined ? message : captureMessage(walker, message);
+  return mergeFields(walker.metadata(metadata), walker.metadata(extra));
+}
+
+/** Takes the build plugin's stamp off the end of the arguments. */
+function unstamp(call: Call, rest: readonly unknown[]): void {
+  const location = stampedLocation(rest.at(-1));
+  if (location === undefined) return;
+  call.location = location;
+  call.rest = rest.length === 1 ? undefined : rest.slice(0, -1);
+}
+
+function captureArguments(call: Call): readonly Field[] {
+  const { message, metadata } = call;
+  if (call.rest !== undefined) unstamp(call, call.rest);
+  if (typeof message !== "string" || call.rest !== undefined) return captureUnusual(call);
+  if (metadata === undefined) return NO_FIELDS;
+  return typeof metadata === "object"
+    ? walkerFor(call.scope, call.route.limits).metadata(metadata)
+    : captureUnusual(call);
 }
 
 export function entryOf(call: Call): Entry<FullRoute> {
-  const { message, metadata, rest } = call;
-  if (call.fields !== undefined) return makeEntry(call, message as string | MarkedValue, call.fields, undefined);
-  const stamped = rest === undefined ? undefined : stampedLocation(rest.at(-1));
-  const more = stamped === undefined ? rest : rest?.length === 1 ? undefined : rest?.slice(0, -1);
-  const location = stamped ?? call.location;
-  if (typeof message !== "string" || more !== undefined || (metadata !== undefined && typeof metadata !== "object")) {
-    return unusualEntry(call, more ?? [], location);
-  }
-  const fields = metadata === undefined ? NO_FIELDS : walkerFor(call.scope, call.route.limits).metadata(metadata);
-  return makeEntry(call, message, fields, location);
+  const { scope, route } = call;
+  const called = call.fields ?? captureArguments(call);
+  if (typeof call.message === "string") call.message = cutText(call.message, route.limits.string);
+  call.fields = route.providers.length === 0 ? called : mergeFields(providedFields(scope, route), called);
+  call.trace = traceOf(route);
+  call.time = wallTime();
+  call.metadata = call.rest = undefined;
+  return call as Entry<FullRoute>;
 }

@@ -1,5 +1,5 @@
 /* The work that is open now, in any installed copy, and what becomes of it when the process ends. */
-import type { Listed } from "../core/model.js";
+import type { Link, Listed } from "../core/model.js";
 import { host } from "../core/runtime.js";
 import { currentFrame, state } from "../core/state.js";
 import { attempt } from "../record/failures.js";
@@ -14,7 +14,9 @@ let untilSweep = SWEEP_EVERY;
 
 function lists(): NonNullable<typeof state.open> {
   if (state.open === undefined) {
-    state.open = { held: new Set(), weak: new Set(), beforeShutdown };
+    const held: Link = { older: undefined, younger: undefined };
+    held.older = held.younger = held;
+    state.open = { held, weak: new Set(), beforeShutdown };
     watchExit();
   }
   return state.open;
@@ -25,33 +27,49 @@ function listWeakly(task: Listed): void {
   lists().weak.add(task.reference);
 }
 
+/** Oldest first. */
+function heldTasks(): Listed[] {
+  const tasks: Listed[] = [];
+  const ring = state.open?.held;
+  for (let link = ring?.younger; link !== ring; link = link?.younger) tasks.push(link as Listed);
+  return tasks;
+}
+
 function sweep(now: number): void {
-  const { held, weak } = lists();
+  const { weak } = lists();
   for (const reference of weak) if (reference.deref() === undefined) weak.delete(reference);
-  for (const task of held) {
-    if (held.size <= MOST_HELD && now - task.start < LONGEST_HELD_MS) break;
-    held.delete(task);
+  heldTasks().forEach((task, index, { length }) => {
+    if (length - index <= MOST_HELD && now - task.start < LONGEST_HELD_MS) return;
+    unlist(task);
     listWeakly(task);
-  }
+  });
   untilSweep = Math.max(SWEEP_EVERY, weak.size >> 3);
 }
 
 /** Work that is ended `byHand` cannot end once its handle is dropped, so it is never held. */
 export function list(task: Listed, byHand: boolean): void {
   if (byHand) listWeakly(task);
-  else lists().held.add(task);
+  else {
+    const ring = lists().held;
+    task.older = ring.older;
+    task.younger = ring;
+    ring.older = (ring.older as Link).younger = task;
+  }
   if (--untilSweep === 0) sweep(task.start);
 }
 
 export function unlist(task: Listed): void {
-  if (task.reference === undefined) lists().held.delete(task);
-  else lists().weak.delete(task.reference);
+  const { older, younger, reference } = task;
+  if (reference !== undefined) lists().weak.delete(reference);
+  if (older === undefined || younger === undefined) return;
+  older.younger = younger;
+  younger.older = older;
+  task.older = task.younger = undefined;
 }
 
 /** Oldest first, which puts each before its children. */
 export function openTasks(): Listed[] {
-  const { held = [], weak = [] } = state.open ?? {};
-  const tasks = [...held, ...Array.from(weak, (reference) => reference.deref())];
+  const tasks = [...heldTasks(), ...Array.from(state.open?.weak ?? [], (reference) => reference.deref())];
   return tasks.filter((task) => task !== undefined).sort((left, right) => left.start - right.start);
 }
 

@@ -3,7 +3,7 @@ import { type Field, type Key, type MarkedValue, makeField, type Primitive } fro
 import { OFF } from "../core/levels.js";
 import type { Scope } from "../core/model.js";
 import { routeOf, wants } from "../logger/route.js";
-import type { Call } from "../record/entry.js";
+import { type Call, makeCall } from "../record/entry.js";
 import { write } from "../record/write.js";
 
 export function generated(key: Key, value: Primitive): Field {
@@ -11,8 +11,9 @@ export function generated(key: Key, value: Primitive): Field {
 }
 
 export function ownCall(scope: Scope, severity: number, message: string | MarkedValue, fields: readonly Field[]): Call {
-  const route = routeOf(scope.settings);
-  return { scope, route, severity, message, metadata: undefined, rest: undefined, location: undefined, fields };
+  const call = makeCall(scope, routeOf(scope.settings), severity, message);
+  call.fields = fields;
+  return call;
 }
 
 export function writeFields(

@@ -3,7 +3,7 @@ import { keyOf } from "../capture/keys.js";
 import { type Field, indexOfField, mergeFields, NO_FIELDS } from "../core/fields.js";
 import { enter, noteEscape } from "../core/frames.js";
 import { ERROR, severityOf } from "../core/levels.js";
-import type { Entry, Failure, Layer, Listed, Scope, Settings, Work, WorkKind } from "../core/model.js";
+import type { Entry, Failure, Layer, Link, Listed, Scope, Settings, Work, WorkKind } from "../core/model.js";
 import type { SavedContext } from "../core/runtime.js";
 import { makeScope } from "../core/scope.js";
 import { currentContext, currentFrame, type Frame, storage } from "../core/state.js";
@@ -46,6 +46,8 @@ export abstract class Task implements Listed, Work {
   annotations: readonly Field[] | undefined = NO_FIELDS;
   start = performance.now();
   last: string | Entry | undefined = undefined;
+  older: Link | undefined = undefined;
+  younger: Link | undefined = undefined;
   reference: WeakRef<Listed> | undefined = undefined;
   failure: Failure | undefined = undefined;
   crash: Failure | undefined = undefined;

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fastify from "fastify";
 import { annotate, Logger } from "logvine";
 import { fastifyLogger, requestLogger } from "logvine/fastify";
-import { logRequests, propagationHeaders, withRequestLogger } from "logvine/http";
+import { logRequests, propagationHeaders, withFetchLogger, withRequestLogger } from "logvine/http";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { frameworks } from "../support/frameworks.js";
 import { record } from "../support/record.js";
@@ -123,6 +123,15 @@ test.each([
     text,
   );
   await expect.poll(() => output.records.map((one) => one[STATUS])).toEqual(statuses);
+});
+
+test("the ids that logvine makes are distinct UUIDs of version 4", async () => {
+  const output = record();
+  const app = withFetchLogger(() => new Response(null));
+  for (let count = 0; count < 300; count++) await app(new Request("http://a/"));
+  const ids = output.records.map((one) => one["request.id"]);
+  const valid = ids.filter((id) => /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/.test(id));
+  expect(new Set(valid).size).toBe(300);
 });
 
 test("a pipelined answer that was never sent has no status", async () => {

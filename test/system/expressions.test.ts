@@ -12,6 +12,8 @@ function literalsIn(file: string) {
   const tree = parse(readFileSync(join(ROOT, "src", file), "utf8"), { sourceType: "module", plugins: ["typescript"] });
   traverseFast(tree, (node) => {
     if (node.type === "RegExpLiteral") found.push({ file, source: node.pattern, flags: node.flags });
+    if (node.callee?.name === "unicodeExpression")
+      found.push({ file, source: node.arguments[0].quasi.quasis[0].value.raw, flags: "u" });
   });
   return found;
 }

@@ -159,10 +159,10 @@ export function writeString(output: Output, start: number, text: string): number
 }
 
 // The digits of each number below 1,000, as the first three bytes of a word.
-const TRIPLES = Int32Array.from(
-  { length: 1000 },
-  (_, value) => 0x303030 + ((value / 100) | 0) + ((((value / 10) | 0) % 10) << 8) + ((value % 10) << 16),
-);
+const TRIPLES = new Int32Array(1000);
+for (let value = 0; value < 1000; value++) {
+  TRIPLES[value] = 0x303030 + ((value / 100) | 0) + ((((value / 10) | 0) % 10) << 8) + ((value % 10) << 16);
+}
 
 /** Unlike the others, it leaves the byte after them alone. */
 export function writeThreeDigits({ view }: Output, position: number, value: number): void {

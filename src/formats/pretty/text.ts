@@ -1,5 +1,7 @@
-import { escapeControls } from "../../core/text.js";
+import { escapeControls, unicodeExpression } from "../../core/text.js";
 import { DIM, type Paint } from "./look.js";
+
+const letterOrDigit = /* @__PURE__ */ unicodeExpression(String.raw`[\p{L}\p{N}]`);
 
 export function linesOf(text: string): string[] {
   return text
@@ -18,5 +20,5 @@ export function splitMessage(message: string): [title: string, rest: readonly st
   if (!message.includes("\n")) return [escapeControls(message), []];
   const lines = linesOf(message);
   const [first = "", ...rest] = lines;
-  return /[\p{L}\p{N}]/u.test(first) || rest.length === 0 ? [escapeControls(first), rest] : ["", lines];
+  return letterOrDigit().test(first) || rest.length === 0 ? [escapeControls(first), rest] : ["", lines];
 }

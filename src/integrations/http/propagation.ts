@@ -1,7 +1,7 @@
 import { activeSpanContext, activeTraceFields } from "../../capture/trace.js";
-import { randomUuid } from "../../core/clock.js";
 import { type Field, fieldValue, mergeFields, NO_FIELDS } from "../../core/fields.js";
 import { toText } from "../../core/json.js";
+import { randomUuid } from "../../core/uuid.js";
 import { Logger } from "../../index.js";
 import { scopeOf } from "../../logger/logger.js";
 import { routeOf } from "../../logger/route.js";

@@ -1,13 +1,13 @@
 import { keyOf } from "../../capture/keys.js";
 import { ADDRESS } from "../../capture/marks.js";
 import { contextManager } from "../../capture/trace.js";
-import { randomUuid } from "../../core/clock.js";
 import { type Field, fieldValue, makeField, mergeFields, NO_FIELDS } from "../../core/fields.js";
 import { singleLevel } from "../../core/level-rules.js";
 import type { Layer, Scope, Settings, Work } from "../../core/model.js";
 import type { SavedContext } from "../../core/runtime.js";
 import { addLayer, changeSettings, NO_KEYS } from "../../core/scope.js";
 import { allowSeverity, currentFrame, state } from "../../core/state.js";
+import { randomUuid } from "../../core/uuid.js";
 import { capture } from "../../logger/route.js";
 import { hasSecretParameter } from "../../privacy/routes.js";
 import { attempt } from "../../record/failures.js";

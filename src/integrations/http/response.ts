@@ -12,6 +12,8 @@ const watchedBodies = new WeakSet<Readable>();
 
 /** The status as it was sent. An error handler may set `statusCode` later, when the client cannot hear of it. */
 function sentStatus(response: ServerResponse | Http2ServerResponse): number {
+  // Reading the head costs a copy of it, and nothing sets this status late.
+  if (response.statusCode === 200) return 200;
   const { _header: head, stream } = response as Partial<Http2ServerResponse> & { _header?: unknown };
   const sent = typeof head === "string" ? head.slice(9, 12) : stream?.sentHeaders?.[":status"];
   return Number(sent) || response.statusCode;

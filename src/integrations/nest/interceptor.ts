@@ -1,8 +1,8 @@
 import { keyOf } from "../../capture/keys.js";
-import { randomUuid } from "../../core/clock.js";
 import { type Field, mergeFields, NO_FIELDS } from "../../core/fields.js";
 import { addLayer, NO_KEYS } from "../../core/scope.js";
 import { currentFrame } from "../../core/state.js";
+import { randomUuid } from "../../core/uuid.js";
 import { capture } from "../../logger/route.js";
 import { attempt } from "../../record/failures.js";
 import { generated, writeFields } from "../../work/own-records.js";
