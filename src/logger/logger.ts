@@ -20,6 +20,7 @@ import {
 } from "../core/scope.js";
 import { allowSeverity, currentContext, currentFrame, type Frame, state } from "../core/state.js";
 import { aFunction, aName, check, checkOptions, withoutUndefined } from "../core/validate.js";
+import { young } from "../core/young.js";
 import { trackHandler } from "../handlers/lifecycle.js";
 import { restore } from "../privacy/marks.js";
 import { maskedLayer } from "../privacy/masked-scope.js";
@@ -278,15 +279,15 @@ type Shared = Record<MethodName, (this: Logger, ...args: unknown[]) => void>;
 function bindMethods(logger: Logger, prototype: Logger): void {
   const own = logger as unknown as Shared;
   const shared = prototype as unknown as Shared;
-  own.trace = (...args) => shared.trace.apply(logger, args);
-  own.debug = (...args) => shared.debug.apply(logger, args);
-  own.info = (...args) => shared.info.apply(logger, args);
-  own.notice = (...args) => shared.notice.apply(logger, args);
-  own.warning = (...args) => shared.warning.apply(logger, args);
-  own.warn = (...args) => shared.warn.apply(logger, args);
-  own.error = (...args) => shared.error.apply(logger, args);
-  own.critical = (...args) => shared.critical.apply(logger, args);
-  own.log = (...args) => shared.log.apply(logger, args);
+  own.trace = young((...args) => shared.trace.apply(logger, args));
+  own.debug = young((...args) => shared.debug.apply(logger, args));
+  own.info = young((...args) => shared.info.apply(logger, args));
+  own.notice = young((...args) => shared.notice.apply(logger, args));
+  own.warning = young((...args) => shared.warning.apply(logger, args));
+  own.warn = young((...args) => shared.warn.apply(logger, args));
+  own.error = young((...args) => shared.error.apply(logger, args));
+  own.critical = young((...args) => shared.critical.apply(logger, args));
+  own.log = young((...args) => shared.log.apply(logger, args));
 }
 
 /** `log(text, context)`, as Nest and the console call it, or a mistaken level. Either way every argument is kept. */

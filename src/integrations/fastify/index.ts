@@ -2,6 +2,7 @@ import type { FastifyBaseLogger, FastifyPluginCallback, FastifyRequest } from "f
 import { reportOwn } from "../../core/report.js";
 import { storage } from "../../core/state.js";
 import { isObject } from "../../core/validate.js";
+import { young } from "../../core/young.js";
 import { Logger } from "../../index.js";
 import { bareUrl } from "../../privacy/urls.js";
 import { currentArrival, ID_HEADER, isPlainId } from "../http/arrival.js";
@@ -51,7 +52,7 @@ export function fastifyLogger(): FastifyBaseLogger {
 
 /** Ties `request.log` to its request, wherever it is called from, and leaves the id to the scope. */
 function adopt({ state }: Facade, scope: RequestScope): void {
-  state.base = () => (scope.isCurrent() ? Logger.current : scope.frame.logger);
+  state.base = young(() => (scope.isCurrent() ? Logger.current : scope.frame.logger));
   state.bindings.reqId = undefined;
 }
 

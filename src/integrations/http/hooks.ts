@@ -5,6 +5,7 @@
  */
 import type { EventEmitter } from "node:events";
 import type { IncomingMessage } from "node:http";
+import { young } from "../../core/young.js";
 import type { RequestScope } from "./request-scope.js";
 
 type Emit = (this: EventEmitter, ...args: unknown[]) => boolean;
@@ -87,9 +88,9 @@ function hookClass(prototype: EventEmitter, stateOf: (emitter: Notes) => Notes |
 
 function hookInstance(emitter: EventEmitter, observer: Observer): void {
   const emit = emitter.emit as Emit;
-  emitter.emit = function (this: EventEmitter, ...args: unknown[]): boolean {
+  emitter.emit = young(function (this: EventEmitter, ...args: unknown[]): boolean {
     return emitFor(observer, this, emit, args);
-  };
+  });
 }
 
 /** Runs the listeners of a request and its response in its scope, and tells `observer` of each event. */

@@ -4,6 +4,7 @@ import type { EventEmitter } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerResponse } from "node:http2";
 import type { Readable } from "node:stream";
+import { young } from "../../core/young.js";
 import { closerOf, refusalOn, watchRefusals } from "./connection.js";
 import { type Observer, observe } from "./hooks.js";
 import type { Answer, RequestScope } from "./request-scope.js";
@@ -34,7 +35,7 @@ function watchBody(body: Readable, scope: RequestScope): void {
   const { errorMonitor } = body.constructor as typeof EventEmitter;
   body.once(errorMonitor ?? "error", (error) => scope.isOpen() && scope.fail(error));
   if (scope.isCurrent()) return;
-  body._read = (size) => (scope.isOpen() ? scope.run(_read, body, size) : _read.call(body, size));
+  body._read = young((size) => (scope.isOpen() ? scope.run(_read, body, size) : _read.call(body, size)));
 }
 
 class Exchange implements Observer, Answer {
@@ -95,17 +96,17 @@ function watchHttp2(request: IncomingMessage, response: Http2ServerResponse, sco
   let closer: "client" | "server" = "client";
   let wroteBody = false;
   let failedFirst = false;
-  response.write = function (this: unknown, ...args: unknown[]): boolean {
+  response.write = young(function (this: unknown, ...args: unknown[]): boolean {
     wroteBody ||= request.method !== "HEAD" && ![204, 205, 304].includes(response.statusCode);
     return Reflect.apply(write, this, args);
-  };
+  });
   // Node.js marks a stream as closed before it calls these for the client's sake.
   for (const name of ["close", "destroy"] as const) {
     const cut = stream[name];
-    stream[name] = function (this: unknown, ...args: unknown[]) {
+    stream[name] = young(function (this: unknown, ...args: unknown[]) {
       if (!stream.closed && stream.session?.destroyed === false) closer = "server";
       return Reflect.apply(cut, this, args);
-    };
+    });
   }
   function end(): void {
     // Node.js follows a body with trailers, if only empty ones, once the client has taken all of it.

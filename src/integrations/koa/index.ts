@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Context, Middleware } from "koa";
+import { young } from "../../core/young.js";
 import { ID_HEADER } from "../http/arrival.js";
 import { requestScopeOf } from "../http/hooks.js";
 import { greet, openRequestScope } from "../http/node.js";
@@ -20,7 +21,7 @@ function watchErrors({ app }: Context): void {
 /** Koa removes every header before it answers an error, and that is when the id is needed most. */
 function keepIdHeader(response: ServerResponse): void {
   const { removeHeader } = response;
-  response.removeHeader = (name) => (name === ID_HEADER ? undefined : removeHeader.call(response, name));
+  response.removeHeader = young((name) => (name === ID_HEADER ? undefined : removeHeader.call(response, name)));
 }
 
 /** Middleware for Koa that gives each request a scope and a completion record. */
@@ -31,7 +32,7 @@ export function requestLogger(options: RequestLoggerOptions<Context> = {}): Midd
     greet(context.res, scope);
     watchErrors(context as Context);
     // Read at the end, because a route that answers by hand completes before `next` returns.
-    scope.findRoute = () => context._matchedRoute?.toString();
+    scope.findRoute = young(() => context._matchedRoute?.toString());
     try {
       await (scope.isCurrent() ? next() : scope.enter(next));
     } catch (thrown) {
