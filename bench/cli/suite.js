@@ -63,7 +63,7 @@ function races(files) {
   ];
 }
 
-export function run({ rounds, lines = 1_000_000 }) {
+export function run({ rounds, records: lines = 1_000_000 }) {
   return inScratchFolder((folder) => {
     const [small, large, huge, pino, output] = ["small", "large", "huge", "pino", "output"].map((name) =>
       join(folder, name),
