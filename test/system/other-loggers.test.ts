@@ -8,6 +8,9 @@ const WRITE = `import { configure, flush, Logger } from "logvine"; import * as i
     Logger.for("db").warning("slow", { password: "x", error: new RangeError("no") });
     await flush();
   }`;
+// A worker counts as flushed once its transport has the line, and `pino/file` writes it some time after that.
+const TRANSPORT = `module.exports = ({ destination }) => new (require("node:stream").Writable)({
+  write: (chunk, _, done) => done(require("node:fs").appendFileSync(destination, chunk)) });`;
 const FIELDS = { source: "db", password: "<secret>", error: { type: "RangeError", message: "no" } };
 
 describe.each([
@@ -16,13 +19,14 @@ describe.each([
   ["10", "newest/node_modules/pino"],
 ])("pino %s", (_, path) => {
   test("has written a record when the flush settles, whatever its destination", async () => {
-    const source = `${WRITE} import { readFileSync } from "node:fs"; import pino from "pino";
+    const source = `${WRITE} import { readFileSync, writeFileSync } from "node:fs"; import pino from "pino";
+      writeFileSync("transport.cjs", ${JSON.stringify(TRANSPORT)});
       const destinations = {
         sync: (dest) => pino.destination({ dest, sync: true }),
         default: (dest) => pino.destination({ dest }),
         buffered: (dest) => pino.destination({ dest, minLength: 4096, sync: false }),
         unbuffered: (dest) => pino.destination({ dest, sync: false }),
-        worker: (destination) => pino.transport({ target: "pino/file", options: { destination } }),
+        worker: (destination) => pino.transport({ target: process.cwd() + "/transport.cjs", options: { destination } }),
       };
       for (const [name, make] of Object.entries(destinations)) {
         await write(interop.pinoHandler(pino({ base: { name } }, make(name))));

@@ -35,7 +35,7 @@ test("filters are kept in the URL, and survive a reload and the Back button", as
   await text("#count").toBe("4 of 15 records");
   await page.fill("#where", "request.id=r2");
   await page.keyboard.press("Enter");
-  expect(new URL(page.url()).hash).toBe("#where=request.id%3Dr2&grep=declined&level=warning");
+  expect(await page.evaluate("location.hash")).toBe("#where=request.id%3Dr2&grep=declined&level=warning");
   await page.reload();
   await text("#count").toBe("2 of 15 records");
   expect(await page.inputValue("#grep")).toBe("declined");
@@ -167,7 +167,7 @@ test("a drag over the timeline chooses a window", async () => {
   await page.mouse.move(x + width * 0.7, y + 9);
   await page.mouse.up();
   await text("#count").toBe("7 of 15 records");
-  expect(page.url()).toMatch(/#since=.*&until=/);
+  expect(await page.evaluate("location.hash")).toMatch(/#since=.*&until=/);
 });
 
 test("the keyboard alone can search, move, filter by a field, close and zoom", async () => {
@@ -194,7 +194,7 @@ test("the page follows the system's theme until the button changes it", async ()
   const background = () => page.evaluate("getComputedStyle(document.body).backgroundColor");
   expect(await background()).toBe("rgb(20, 24, 29)");
   await page.click("#theme");
-  expect([await background(), new URL(page.url()).hash]).toEqual(["rgb(255, 255, 255)", "#theme=light"]);
+  expect([await background(), await page.evaluate("location.hash")]).toEqual(["rgb(255, 255, 255)", "#theme=light"]);
 });
 
 test("logged text stays text", async () => {
