@@ -1,6 +1,7 @@
 import type { PrivacyPattern } from "../core/options.js";
 import { unicodeExpression } from "../core/text.js";
 import { BEARER, JWT } from "./detection/rules.js";
+import { matchEnd } from "./detection/search.js";
 import { type Emit, regExpScanner, type Scanner } from "./scanner.js";
 import { userInfoIn } from "./urls.js";
 
@@ -44,10 +45,10 @@ export const patterns: Readonly<Record<ReadyPattern, PrivacyPattern>> = {
 
 /** A number that fails the check may be a year or an amount before a card, so the search goes on inside it. */
 function scanCards(text: string, emit: Emit): void {
-  const cards = new RegExp(patterns.cardNumber.match, "g");
-  for (let match = cards.exec(text); match !== null; match = cards.exec(text)) {
-    emit(match.index, cards.lastIndex);
-    cards.lastIndex = match.index + 4;
+  const card = new RegExp(patterns.cardNumber.match, "y");
+  for (const { index } of text.matchAll(/\b[2-6]\d{3}/g)) {
+    const end = matchEnd(card, text, index);
+    if (end >= 0) emit(index, end);
   }
 }
 

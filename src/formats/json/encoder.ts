@@ -62,6 +62,7 @@ const ENTANGLED = -1;
 // An event is cut a little before the limit, and a line must be cut like its event.
 const LIMIT_MARGIN = 512;
 
+// Taken away while it is in use, as `watchWork` can interrupt one line with another.
 let scratch: Output | undefined;
 
 function writeMessage(output: Output, start: number, text: string): number {
@@ -128,10 +129,14 @@ export class JsonEncoder {
 
   /** The line, however long, without its newline. */
   text(record: LogRecord): string {
-    scratch ??= makeOutput(16 * 1024);
-    for (let output = scratch; ; output = makeOutput(4 * output.limit)) {
+    const first = scratch ?? makeOutput(16 * 1024);
+    scratch = undefined;
+    for (let output = first; ; output = makeOutput(4 * output.limit)) {
       const end = this.write(output, 0, record);
-      if (end < NO_ROOM) return readText(output.bytes, end - 1);
+      if (end >= NO_ROOM) continue;
+      const text = readText(output.bytes, end - 1);
+      scratch = first;
+      return text;
     }
   }
 

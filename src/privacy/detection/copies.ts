@@ -16,7 +16,7 @@ const MOST_SEARCHED = 2 ** 23;
 // Between two letters or digits, unless the first ends an escape or a flag: `%3D`, `\n`, `-p`.
 const INSIDE_WORD = /(?<=[A-Za-z\d])(?<!%\w\w|[\\-][a-z])[A-Za-z\d]/y;
 // The token inside `Bearer <token>` or a cookie.
-const PART = /(?:^[A-Z]\w{1,16} (?=\S+$)|(?:^|; ?)[\w.-]{1,64}=)([^\s;]{12,})/g;
+const PART = /(?:^[A-Z]\w{1,16} (?=\S+$)|(?:^|; ?)[\w.-]{1,64}=)([^\s;]{12,})/;
 
 export const NO_SECRETS: readonly string[] = [];
 
@@ -47,10 +47,12 @@ export function addSecretsIn(secrets: string[], marked: Value, budget: Budget, i
   if (typeof value !== "object") {
     const text = String(value);
     const token = matchEnd(SCHEME, text, 0);
-    PART.lastIndex = 0;
-    let part = token < 0 ? PART.exec(text) : null;
+    let part = token < 0 ? text.match(PART) : null;
     if (part === null || !text.includes(" ")) addSecret(secrets, token < 0 ? text : text.slice(token), isData);
-    for (; part !== null && budget.steps-- > 0; part = PART.exec(text)) addSecret(secrets, part[1] as string);
+    for (let rest = text; part !== null && budget.steps-- > 0; part = rest.match(PART)) {
+      addSecret(secrets, part[1] as string);
+      rest = rest.slice((part.index as number) + part[0].length);
+    }
   } else if (value.kind === "list") for (const item of value.items) addSecretsIn(secrets, item, budget, isData);
   else if (value.kind === "object") {
     for (const field of value.fields) {
@@ -60,8 +62,7 @@ export function addSecretsIn(secrets: string[], marked: Value, budget: Budget, i
 }
 
 function splitsWord(text: string, index: number): boolean {
-  INSIDE_WORD.lastIndex = index;
-  return INSIDE_WORD.test(text);
+  return matchEnd(INSIDE_WORD, text, index) >= 0;
 }
 
 export function scanCopies(text: string, secrets: readonly string[], budget: Budget, emit: Emit): void {

@@ -1,4 +1,5 @@
 /* The one test of whether a value could be a credential. The weaker the evidence beside it, the more is asked of it. */
+import { matchEnd } from "./search.js";
 
 /** An error code, a status, a path, a time, a version, or what stands in for a value: `ENOENT`, `403`, `v1.2`. */
 export const FACT = 0;
@@ -43,8 +44,7 @@ export function isNoValue(text: string): boolean {
 }
 
 export function likenessOf(whole: string): Likeness {
-  SCHEME.lastIndex = 0;
-  const text = whole.slice(SCHEME.test(whole) ? SCHEME.lastIndex : 0, 128);
+  const text = whole.slice(Math.max(0, matchEnd(SCHEME, whole, 0)), 128);
   if (FACTS.some((fact) => fact.test(text))) return FACT;
   if (/[a-z] [a-z\d]{1,19} [a-z]/i.test(text)) return WORD;
   let likeness: Likeness = /[!#$%^&*+]/.test(text) ? NAME : WORD;

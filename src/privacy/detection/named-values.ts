@@ -1,7 +1,7 @@
 /* A credential's name beside its value, in any text. A keyword leads to the name, and the name's form to the value. */
 import { FACT, type Likeness, NAME, RANDOM, WORD } from "./likeness.js";
 import { isParent, type Sensitivity, sensitivityOf, sensitivityUnder } from "./names.js";
-import { matchEnd, type Search } from "./search.js";
+import { matchAt, matchEnd, type Search } from "./search.js";
 import { REST_OF_LINE, readValue } from "./values.js";
 
 interface Form {
@@ -82,8 +82,7 @@ export function nameEnd(text: string, inside: number): number {
 }
 
 function sensitivityAt(text: string, start: number, name: string): Sensitivity | undefined {
-  PARAMETER.lastIndex = start;
-  const parameter = text[start + name.length] === "=" ? PARAMETER.exec(text) : null;
+  const parameter = text[start + name.length] === "=" ? matchAt(PARAMETER, text, start) : null;
   if (parameter !== null) return { least: parameter[1] === undefined ? NAME : FACT };
   const own = sensitivityOf(name);
   if (own !== undefined || text[start - 1] !== " " || name.length > 5) return own;

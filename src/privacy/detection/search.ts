@@ -15,8 +15,23 @@ export interface Search {
   readonly emit: Emit;
 }
 
+// The expressions are shared, and `watchWork` can interrupt one search with another. So each search leaves
+// `lastIndex` as it found it.
+
 /** Where a sticky expression's match at `start` ends, or -1. */
 export function matchEnd(expression: RegExp, text: string, start: number): number {
+  const { lastIndex } = expression;
   expression.lastIndex = start;
-  return expression.test(text) ? expression.lastIndex : -1;
+  const end = expression.test(text) ? expression.lastIndex : -1;
+  expression.lastIndex = lastIndex;
+  return end;
+}
+
+/** A sticky expression's match at `start`. */
+export function matchAt(expression: RegExp, text: string, start: number): RegExpMatchArray | null {
+  const { lastIndex } = expression;
+  expression.lastIndex = start;
+  const match = text.match(expression);
+  expression.lastIndex = lastIndex;
+  return match;
 }

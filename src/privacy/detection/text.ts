@@ -6,7 +6,7 @@ import { unescaped } from "./escapes.js";
 import { type Hit, type Keyword, keywordSearch } from "./keywords.js";
 import { likenessOf } from "./likeness.js";
 import { RULES, type Rule } from "./rules.js";
-import type { Budget, Search } from "./search.js";
+import { type Budget, matchAt, type Search } from "./search.js";
 
 /** A rule that is ready to run, and its place in the table. */
 interface Reader extends Rule {
@@ -72,8 +72,7 @@ export function keywordsIn(text: string): Hits | undefined {
 }
 
 function readMatch(expression: RegExp, { least, when }: Rule, search: Search, keyword: number): number {
-  expression.lastIndex = keyword;
-  const match = expression.exec(search.text);
+  const match = matchAt(expression, search.text, keyword);
   if (match === null) return keyword;
   const indices = match.indices as [number, number][];
   const [start, end] = indices[1] ?? (indices[0] as [number, number]);
