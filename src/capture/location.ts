@@ -29,7 +29,7 @@ export function callerLocation(callee: unknown, relays?: RegExp): SourceLocation
   if (hasLimit) Reflect.set(Error, "stackTraceLimit", limit);
   else Reflect.deleteProperty(Error, "stackTraceLimit");
   for (const [, frame = ""] of String(holder.stack).matchAll(/\n[ \t]+at (?:async )?(.*)/g)) {
-    const [, name, file, line] = /^(?:([^(]+) \((?=.*\)$))?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
+    const [, name, file, line] = frame.match(/^(?:([^(]+) \((?=.*\)$))?(.+):(\d+):\d+\)?$/) ?? [];
     if (file === undefined) break;
     if (relays?.test(file)) continue;
     return { file: filePath(file), line: Number(line), function: name?.endsWith("<anonymous>") ? undefined : name };

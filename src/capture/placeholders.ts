@@ -16,7 +16,7 @@ export function moreItems(count: number): string {
 
 /** The count in a placeholder made by `moreItems`. */
 export function countedItems(item: unknown): number | undefined {
-  const match = typeof item === "string" ? /^<truncated: (\d+) more items>$/.exec(item) : null;
+  const match = typeof item === "string" ? item.match(/^<truncated: (\d+) more items>$/) : null;
   return match === null ? undefined : Number(match[1]);
 }
 
@@ -30,7 +30,7 @@ export function cutIndex(text: string): number {
 /** The first `length` characters and a placeholder. A text that was cut before keeps one placeholder, with the total. */
 export function cutTextAt(text: string, length: number): string {
   const end = Math.min(cutIndex(text), text.length);
-  const earlier = Number(/\d+/.exec(text.slice(end, end + 40))?.[0] ?? 0);
+  const earlier = Number(text.slice(end, end + 40).match(/\d+/)?.[0] ?? 0);
   const kept = Math.min(length, end);
   return ownCopy(`${text.slice(0, kept)}<truncated: ${end - kept + earlier} more characters>`);
 }

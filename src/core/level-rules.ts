@@ -69,7 +69,7 @@ export function environmentLevelRules(environment: Environment, reject: Reject):
   const prefixes: Rule[] = [];
   let all: number | undefined;
   for (const [variable, level] of Object.entries(environment)) {
-    const match = /^LOG_(?:ALL|TAG_(.+)|PREFIX_(.+))$/.exec(variable);
+    const match = variable.match(/^LOG_(?:ALL|TAG_(.+)|PREFIX_(.+))$/);
     if (match === null || !level?.trim()) continue;
     const severity = thresholdOf(level);
     if (severity === undefined) reject(unknownLevel(level, variable));

@@ -15,7 +15,7 @@ const BEYOND_HOST = /\/$|^[^/.:]*[/.:].*[?&;][\w.[\]-]+=/;
 
 /** Whether what follows `name:` is a port and a path, and not a password with an unescaped `/`, `?` or `#`. */
 function isPort(name: string, rest: string, web: boolean): boolean {
-  const port = PORT.exec(rest)?.[0];
+  const port = rest.match(PORT)?.[0];
   if (port === undefined) return false;
   const next = rest.charAt(port.length);
   if (!rest.includes("@") || !/[/?#;,]/.test(next)) return !rest.includes("@");
@@ -27,8 +27,8 @@ function isPort(name: string, rest: string, web: boolean): boolean {
 
 /** `stretch` runs from after `://` to the next URL. */
 function readUserInfo(stretch: string, web: boolean): [colon: number, end: number] | undefined {
-  const word = /^[^\s"]*/.exec(stretch)?.[0] as string;
-  const authority = /^[^/?#]*/.exec(word)?.[0] as string;
+  const word = stretch.match(/^[^\s"]*/)?.[0] as string;
+  const authority = word.match(/^[^/?#]*/)?.[0] as string;
   const colon = authority.indexOf(":");
   const inUser = authority.lastIndexOf("@", colon < 0 ? undefined : colon);
   const onlyUser: [number, number] | undefined = inUser < 0 ? undefined : [-1, inUser];
@@ -37,7 +37,7 @@ function readUserInfo(stretch: string, web: boolean): [colon: number, end: numbe
   let end = word.indexOf("@", colon);
   // A password with a space or a quote in it.
   if (end < 0)
-    end = colon + (/^:[^\s"/][^\n@]{0,64}?\S@(?=[\w[])/.exec(stretch.slice(colon))?.[0].length ?? -colon) - 1;
+    end = colon + (stretch.slice(colon).match(/^:[^\s"/][^\n@]{0,64}?\S@(?=[\w[])/)?.[0].length ?? -colon) - 1;
   if (end < 0) return onlyUser;
   for (let next = word.indexOf("@", end + 1); next >= 0; next = word.indexOf("@", next + 1)) {
     if (BEYOND_HOST.test(word.slice(end + 1, Math.min(next, end + 256)))) break;

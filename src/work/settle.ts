@@ -7,7 +7,8 @@ export type Settled<T> = T extends PromiseLike<unknown> ? Promise<Awaited<T>> : 
 /** The status of what Next.js throws for `redirect()`, `notFound()` and their kin: an answer, and no failure. */
 export function signalledStatus(thrown: unknown): number | undefined {
   try {
-    const status = /^NEXT_(?:REDIRECT|HTTP_ERROR_FALLBACK)\b.*;(\d{3});?$/s.exec((thrown as { digest: string }).digest);
+    const { digest } = thrown as { digest?: unknown };
+    const status = String(digest).match(/^NEXT_(?:REDIRECT|HTTP_ERROR_FALLBACK)\b.*;(\d{3});?$/s);
     return status === null ? undefined : Number(status[1]);
   } catch {
     return undefined;

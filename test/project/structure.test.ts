@@ -32,6 +32,13 @@ test("imports point only towards core", () => {
   expect(imports.filter(([from, to]) => rank(to) > rank(from))).toEqual([]);
 });
 
+test("what writes a record never calls `exec`, which an interruption could not hand to another thread", () => {
+  const writing = files.filter((file) => rank(file) < LAYERS.length || file.includes(`${sep}process${sep}`));
+  const calling = writing.filter((file) => readFileSync(join(ROOT, "src", file), "utf8").includes(".exec("));
+  expect(writing).toContain(join("privacy", "urls.ts"));
+  expect(calling).toEqual([]);
+});
+
 test.each([
   ["esm", "mjs"],
   ["cjs", "cjs"],

@@ -20,8 +20,8 @@ describe.each([
   ["20", process.execPath],
   ["24", NODE_24],
 ])("on Node.js %s", (_, node) => {
-  function program(source: string, flags: string[] = []) {
-    const running = start(node, [...flags, "--eval", `${PRELUDE}(async () => { ${source} })()`]);
+  function program(source: string, flags: string[] = [], env = {}) {
+    const running = start(node, [...flags, "--eval", `${PRELUDE}(async () => { ${source} })()`], { env });
     onTestFinished(() => void running.child.kill("SIGKILL"));
     return running;
   }
@@ -111,6 +111,27 @@ describe.each([
       lines.filter(({ count, id, text }, index) => count !== index || id !== lines[0].id || text !== lines[0].text),
     ).toEqual([]);
     expect(records.filter(({ stack }) => stack).length).toBeGreaterThanOrEqual(40);
+  });
+
+  test("an expression that backtracks far is interrupted unharmed, and the built-in methods are put back", async () => {
+    const source = `
+      const methods = () => [RegExp.prototype.test, String.prototype.replace, String.prototype.split];
+      const [before, text] = [methods(), "ab".repeat(100_000)];
+      for (let round = 0; round < 3; round++) {
+        watchWork({ blockedMs: 20 });
+        await pause(150);
+        for (let block = 0; block < 5; block++) {
+          withLogger({ note: "/reset?token=Zq7Planted9x&next=%2Fhome" }, () => {
+            for (const end = Date.now() + 100; Date.now() < end; ) if (!/^(?:a|b)*c|^a/.test(text)) console.error("no match");
+          });
+          await pause(6);
+        }
+      }
+      if (methods().some((method, index) => method !== before[index])) console.error("replaced");`;
+    // Large blocks then go back to the system as they are freed, so that using one afterwards is sure to crash.
+    const { stdout, stderr, status } = await program(source, [], { MALLOC_MMAP_THRESHOLD_: "65536" }).done;
+    expect([status, stderr, stdout.includes("Planted")]).toEqual([0, "", false]);
+    expect(parseLines(stdout).filter(({ stack }) => stack).length).toBeGreaterThan(0);
   });
 
   test("a flood of blocks is thinned out", async () => {

@@ -27,7 +27,7 @@ export function relative(text: string, from: readonly string[] = roots()): strin
 
 /** Who a frame belongs to, if not to the application. */
 function ownerOf(frame: string): string | undefined {
-  return PACKAGE.exec(frame)?.[1] ?? (RUNTIME.test(frame) ? "Node.js" : undefined);
+  return frame.match(PACKAGE)?.[1] ?? (RUNTIME.test(frame) ? "Node.js" : undefined);
 }
 
 /** V8 starts a stack with the type and the message, which are shown already and may hold lines like frames. */

@@ -23,7 +23,7 @@ export function listArchives(path: string): Archive[] {
   const { dir, name } = parse(path);
   const archives = new Map<number, Archive>();
   for (const entry of readdirSync(dir, { withFileTypes: true })) {
-    const stamp = entry.isFile() && entry.name.startsWith(`${name}.`) && STAMP.exec(entry.name.slice(name.length + 1));
+    const stamp = entry.isFile() && entry.name.startsWith(`${name}.`) && entry.name.slice(name.length + 1).match(STAMP);
     const time = stamp ? Date.parse(stamp.slice(1).join(":")) : Number.NaN;
     if (Number.isNaN(time)) continue;
     const archive = archives.get(time) ?? { path: archivePath(path, time), time, files: [] };

@@ -14,6 +14,14 @@ const MOST_FRAMES = 32;
 // A log call that lasts this long is inside the application's own getter or handler, where it is safe to log.
 const PATIENCE_MS = 100;
 
+/** The first frame is the inspector's expression. Node.js's own hook would run expressions, to follow source maps. */
+function writeFrames(_: Error, frames: readonly NodeJS.CallSite[]): string {
+  return frames
+    .slice(1)
+    .map((frame) => `    at ${frame}`)
+    .join("\n");
+}
+
 /** The frames of the interrupted code. `entry` is the function that the inspector called. */
 export function interruptedStack(entry: () => void): string {
   const holder: { stack?: unknown } = {};
@@ -21,38 +29,15 @@ export function interruptedStack(entry: () => void): string {
     (name) => [name, Object.getOwnPropertyDescriptor(Error, name)] as const,
   );
   try {
-    Reflect.defineProperty(Error, "prepareStackTrace", { value: undefined, configurable: true, writable: true });
+    Reflect.defineProperty(Error, "prepareStackTrace", { value: writeFrames, configurable: true, writable: true });
     Reflect.defineProperty(Error, "stackTraceLimit", { value: MOST_FRAMES + 1 });
     Error.captureStackTrace(holder, entry);
-    // The first frame is the inspector's expression.
-    return String(holder.stack).split("\n").slice(2).join("\n");
+    return String(holder.stack);
   } finally {
     for (const [name, hook] of hooks) {
       if (hook === undefined) Reflect.deleteProperty(Error, name);
       else Reflect.defineProperty(Error, name, hook);
     }
-  }
-}
-
-/** Returns a function that puts back what `RegExp.$1` and its kin give now. */
-function saveLastMatch(): () => void {
-  const { input, leftContext, lastMatch } = RegExp;
-  const groups = Array.from({ length: 9 }, (_, index) => Reflect.get(RegExp, `$${index + 1}`) as string);
-  return () => {
-    const found = groups.map((text) => `(?=[^]{${Math.max(0, input.indexOf(text))}}([^]{${text.length}}))`);
-    const same = new RegExp(`(?<=^${found.join("")}[^]{${leftContext.length}})[^]{${lastMatch.length}}`, "y");
-    same.lastIndex = leftContext.length;
-    same.test(input);
-  };
-}
-
-/** Runs `run`, which must not throw, so that the interrupted code cannot tell. */
-export function unnoticed(run: () => void): void {
-  const restore = saveLastMatch();
-  try {
-    run();
-  } finally {
-    restore();
   }
 }
 

@@ -12,7 +12,7 @@ import { attempt, report } from "../../record/failures.js";
 import { generated, writeFields } from "../../work/own-records.js";
 import { WARNING } from "../../work/task.js";
 import { Heap } from "./heap.js";
-import { betweenCalls, interruptedStack, unnoticed, writeAtOnce } from "./interruption.js";
+import { betweenCalls, interruptedStack, writeAtOnce } from "./interruption.js";
 import { reportStuck } from "./stuck.js";
 import { Watchdog } from "./watchdog.js";
 
@@ -82,14 +82,13 @@ class Watch {
         new Error(`logvine: watchWork() reports a blocked loop only afterwards, and with no stack: ${reason}`),
       );
     };
-    const interrupt = (): void => unnoticed(() => this.#interrupted(interrupt));
     const crowdedBytes = (this.#heap?.limit ?? 0) / 2;
     try {
       this.#watchdog = new Watchdog({
         blockedMs: this.#blockedMs,
         beatMs: this.#beatMs,
         crowdedBytes,
-        interrupt,
+        interrupt: (entry) => this.#interrupted(entry),
         failed,
       });
     } catch (thrown) {

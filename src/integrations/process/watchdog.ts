@@ -4,6 +4,7 @@
  */
 import { builtin } from "../../core/runtime.js";
 import { outsideScopes } from "../../core/state.js";
+import { MATCHER_SOURCE, matchingThrough } from "./expressions.js";
 
 const CALL = "logvine.interrupt";
 
@@ -16,11 +17,11 @@ const HAS_DEBUGGER = 3;
 // Time is counted in this thread's own ticks, so that a process that was suspended has not been blocked.
 const SOURCE = `
 const { Session } = require("node:inspector");
-const { shared, tickMs, beatMs, blockedMs, crowdedBytes, expression } = require("node:worker_threads").workerData;
+const { shared, tickMs, beatMs, blockedMs, crowdedBytes, expression, port } = require("node:worker_threads").workerData;
 let last = performance.now();
 let askedAt = 0;
 let isAsking = false;
-
+${MATCHER_SOURCE}
 function interrupt() {
   const session = new Session();
   // A session that is left open would delay an exit.
@@ -62,8 +63,8 @@ export interface WatchdogOptions {
   readonly beatMs: number;
   /** While the process is larger than this, a stalled thread is interrupted at once, to look at its heap. */
   readonly crowdedBytes: number;
-  /** Runs in the middle of other code. */
-  interrupt(): void;
+  /** Runs in the middle of other code. `entry` is the function that the inspector called. */
+  interrupt(entry: () => void): void;
   /** The thread has stopped by itself. */
   failed(error: unknown): void;
 }
@@ -84,7 +85,10 @@ export class Watchdog {
     this.#shared[WATCHES_HEAP] = 1;
     this.#noteDebugger();
     const expression = `process[Symbol.for("${CALL}")]?.()`;
-    const workerData = { shared: this.#shared, tickMs: beatMs / 4, beatMs, blockedMs, crowdedBytes, expression };
+    const { port1, port2: port } = outsideScopes(() => new threads.MessageChannel());
+    const matchingThere = matchingThrough(port1);
+    const entry = (): void => matchingThere(() => interrupt(entry));
+    const workerData = { shared: this.#shared, tickMs: beatMs / 4, beatMs, blockedMs, crowdedBytes, expression, port };
     // With no arguments and no environment, it preloads nothing of the application's. With streams of its own, it
     // does not make `process.stdout`, which would change the mode of a pipe.
     const options = {
@@ -94,11 +98,12 @@ export class Watchdog {
       execArgv: [],
       env: {},
       workerData,
+      transferList: [port],
       resourceLimits: { maxYoungGenerationSizeMb: 1 },
     };
     this.#worker = outsideScopes(() => new threads.Worker(SOURCE, options));
     this.#worker.on("error", failed).unref();
-    Object.defineProperty(process, Symbol.for(CALL), { value: interrupt, configurable: true });
+    Object.defineProperty(process, Symbol.for(CALL), { value: entry, configurable: true });
   }
 
   /** For how long the loop has been blocked, at least. */
