@@ -78,12 +78,12 @@ function writeAscii(output: Output, position: number, text: string): number {
   return position + text.length;
 }
 
-/** Whether any of four bytes is a control character, a quote, a backslash, DEL or beyond ASCII. */
-function needsCare(word: number): boolean {
+/** Its lowest set bit is in the first of four bytes that is a control, a quote, a backslash, DEL or beyond ASCII. */
+function needingCare(word: number): number {
   const quotes = word ^ 0x22222222;
   const backslashes = word ^ 0x5c5c5c5c;
   const found = (word - 0x20202020) | (word + 0x01010101) | word | (quotes - 0x01010101) | (backslashes - 0x01010101);
-  return (found & 0x80808080) !== 0;
+  return found & 0x80808080;
 }
 
 /** The raw text goes further up the buffer, and is escaped on its way down. */
@@ -96,19 +96,21 @@ function writeLongString(output: Output, start: number, text: string): number {
   view.setInt32(end, 0x20202020);
   let position = start;
   bytes[position++] = QUOTE;
-  for (; from < end; from += 4) {
+  while (from < end) {
     const word = view.getInt32(from, true);
-    if (!needsCare(word)) {
-      view.setInt32(position, word, true);
+    const found = needingCare(word);
+    view.setInt32(position, word, true);
+    if (found === 0) {
       position += 4;
+      from += 4;
       continue;
     }
-    for (let shift = 0; shift < 32; shift += 8) {
-      const byte = (word >> shift) & 0xff;
-      if (byte === NEWLINE || byte === QUOTE || byte === BACKSLASH) bytes[position++] = BACKSLASH;
-      else if (byte < 0x20 || byte > 0x7e) return writeRaw(output, start, toJsonText(text));
-      bytes[position++] = byte === NEWLINE ? 0x6e : byte;
-    }
+    const plain = (31 - Math.clz32(found & ~(found - 1))) >> 3;
+    const byte = (word >> (8 * plain)) & 0xff;
+    if (byte !== QUOTE && byte !== NEWLINE && byte !== BACKSLASH) return writeRaw(output, start, toJsonText(text));
+    view.setUint16(position + plain, BACKSLASH | ((byte === NEWLINE ? 0x6e : byte) << 8), true);
+    position += plain + 2;
+    from += plain + 1;
   }
   position -= from - end;
   bytes[position] = QUOTE;
