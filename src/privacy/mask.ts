@@ -141,7 +141,8 @@ export class Masker {
     if (key.trace && parents === "" && typeof value === "string" && TRACE_VALUE.test(value)) return value;
     const scalar = typeof value !== "object";
     const path = scalar || policy.rules.length === 0 ? "." : `${parents}.${key.givenName}`;
-    const sensitivity = verdict === ORDINARY && parent === "" ? undefined : this.guess(field, verdict, siblings);
+    const isSettled = rule !== undefined || (verdict === ORDINARY && parent === "");
+    const sensitivity = isSettled ? undefined : this.guess(field, verdict, siblings);
     const isBound = sensitivity === BOUND || (verdict.bound && texts.bound !== undefined && sensitivity === undefined);
     if (isBound && value !== null && (rule ?? markOf(value)) === undefined) {
       if (texts.bound !== undefined) addSecretsIn(texts.bound, value, texts, true);

@@ -58,7 +58,8 @@ function scanUserInfo(text: string, emit: Emit): void {
 
 /** The scanner of an expression. A ready one has a faster, however an application has wrapped it. */
 export function scannerOf(match: RegExp): Scanner {
-  if (match === patterns.cardNumber.match) return { sign: "\\d{4}[ -]?\\d{4}", scan: scanCards };
+  // V8 runs a count above three as a loop, which is slower.
+  if (match === patterns.cardNumber.match) return { sign: "\\d\\d\\d\\d[ -]?\\d{4}", scan: scanCards };
   if (match === patterns.urlCredentials.match) return { sign: "@", scan: scanUserInfo };
   return regExpScanner(
     match,

@@ -4,7 +4,7 @@ import type { PrivacyLevel } from "../core/options.js";
 import { BOUND_VALUES } from "./detection/databases.js";
 import { ANYTHING, isBasicName, isParent, type Sensitivity, sensitivityOf } from "./detection/names.js";
 import { SIBLINGS, type Sibling } from "./detection/neighbours.js";
-import { keywordsIn } from "./detection/text.js";
+import { hitsIn } from "./detection/text.js";
 import { TextMasker } from "./mask-text.js";
 import type { Policy } from "./policy.js";
 import { type Candidate, candidatesFor } from "./rules.js";
@@ -74,7 +74,7 @@ export function holdsNothing(message: string, fields: readonly Field[], policy: 
     const { key, value } = fields[index] as Field;
     if (key.reserved || verdictOn(key, policy) !== ORDINARY) return false;
     if (typeof value === "string") {
-      if (value.length > LONGEST_GLANCE || keywordsIn(value) !== undefined || sign?.test(value)) return false;
+      if (value.length > LONGEST_GLANCE || hitsIn(value) !== undefined || sign?.test(value)) return false;
     } else if (typeof value === "object" && value !== null) return false;
   }
   return true;
