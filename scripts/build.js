@@ -6,6 +6,7 @@ import { isAbsolute } from "node:path";
 import { rolldown } from "rolldown";
 import { buildCli } from "./build-cli.js";
 import { buildWeb } from "./build-web.js";
+import { constantBindings } from "./constant-bindings.js";
 import { entries } from "./entries.js";
 
 rmSync("dist", { recursive: true, force: true });
@@ -39,6 +40,8 @@ const asciiOnly = {
   },
 };
 
+const constants = constantBindings("logvine");
+
 async function buildEntries(own, output) {
   const bundle = await rolldown({
     input: Object.fromEntries(own.map(({ path }) => [path, `src/${path}.ts`])),
@@ -47,8 +50,9 @@ async function buildEntries(own, output) {
     preserveEntrySignatures: "strict",
     transform: { target: "node20" },
   });
-  await bundle.write({ ...output, format: "esm", dir: "dist/esm", plugins: [asciiOnly] });
-  await bundle.write({ ...output, format: "cjs", dir: "dist/cjs", plugins: [bundleableCommonJs, asciiOnly] });
+  await bundle.write({ ...output, format: "esm", dir: "dist/esm", plugins: [constants, asciiOnly] });
+  const plugins = [constants, bundleableCommonJs, asciiOnly];
+  await bundle.write({ ...output, format: "cjs", strict: true, dir: "dist/cjs", plugins });
 }
 
 const isApi = ({ specifier }) => specifier === "logvine/api";

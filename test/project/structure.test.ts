@@ -39,6 +39,13 @@ test("what writes a record never calls `exec`, which an interruption could not h
   expect(calling).toEqual([]);
 });
 
+test("the CommonJS build is in strict mode, in which a wrapper passes `this` on as it came", () => {
+  const folder = join(ROOT, "dist", "cjs");
+  const built = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".js"));
+  expect(built).toContain(join("chunks", "logvine.js"));
+  expect(built.filter((file) => !readFileSync(join(folder, file), "utf8").startsWith('"use strict"'))).toEqual([]);
+});
+
 test.each([
   ["esm", "mjs"],
   ["cjs", "cjs"],
