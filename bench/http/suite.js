@@ -65,11 +65,12 @@ async function turn({ url, status }, seconds) {
 /** All servers stay up and take turns of one second, so that a slow spell of the machine falls on all. */
 async function takeTurns(framework, [next, ...others], node, rounds, servers = {}) {
   if (next !== undefined) {
-    return withServer(framework, next, node, (server) =>
-      takeTurns(framework, others, node, rounds, { ...servers, [next]: server }),
-    );
+    return withServer(framework, next, node, async (server) => {
+      // Warmed at once, so that none waits longer than another for its first request.
+      await turn(server, 3);
+      return takeTurns(framework, others, node, rounds, { ...servers, [next]: server });
+    });
   }
-  for (const server of Object.values(servers)) await turn(server, 3);
   const results = Array.from({ length: rounds }, () => ({}));
   for (const result of results)
     for (const [name, server] of Object.entries(servers)) result[name] = await turn(server, 1);
