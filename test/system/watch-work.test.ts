@@ -55,6 +55,26 @@ describe.each([
     });
   });
 
+  test("an interruption that lands between two microtasks is tried again, so each block has its scope", async () => {
+    const { stdout } = await program(`
+      let blocks = 0;
+      const counter = { log: ({ metadata }) => void ("stack" in metadata && blocks++) };
+      configure({ handler: multiplex(streamHandler(), counter) });
+      while (blocks < 40) {
+        watchWork({ blockedMs: 20 });
+        await pause(150);
+        for (let block = 0; block < 5; block++) {
+          await withLogger({ job: 7 }, async () => {
+            for (const end = Date.now() + 100; Date.now() < end; ) for (let step = 0; step < 500; step++) await null;
+          });
+          await pause(6);
+        }
+      }`).done;
+    const met = parseLines(stdout).filter((record) => "stack" in record);
+    expect(met.length).toBeGreaterThanOrEqual(40);
+    expect(met.filter(({ job, stack }) => job !== 7 && !stack.includes("[eval]"))).toEqual([]);
+  });
+
   test("it runs none of the application's code, whose handlers get the record when the loop moves", async () => {
     const { stdout, stderr } = await program(`
       let isBlocking = false;

@@ -3,7 +3,7 @@ import { activeTraceFields } from "../../capture/trace.js";
 import { wallTime } from "../../core/clock.js";
 import type { Field } from "../../core/fields.js";
 import type { Scope } from "../../core/model.js";
-import { state } from "../../core/state.js";
+import { state, storage } from "../../core/state.js";
 import { routeOf } from "../../logger/route.js";
 import type { Policy } from "../../privacy/policy.js";
 import { buildRecord } from "../../record/build.js";
@@ -39,6 +39,11 @@ export function interruptedStack(entry: () => void): string {
       else Reflect.defineProperty(Error, name, hook);
     }
   }
+}
+
+/** Whether only Node.js's own code is running, in no scope: so it is from one microtask to the next. */
+export function isBetweenTasks(stack: string): boolean {
+  return storage.getStore() === undefined && stack.split("\n").every((line) => line === "" || line.includes("node:"));
 }
 
 let waitingSince = 0;

@@ -12,7 +12,7 @@ import { attempt, report } from "../../record/failures.js";
 import { generated, writeFields } from "../../work/own-records.js";
 import { WARNING } from "../../work/task.js";
 import { Heap } from "./heap.js";
-import { betweenCalls, interruptedStack, writeAtOnce } from "./interruption.js";
+import { betweenCalls, interruptedStack, isBetweenTasks, writeAtOnce } from "./interruption.js";
 import { reportStuck } from "./stuck.js";
 import { Watchdog } from "./watchdog.js";
 
@@ -30,6 +30,7 @@ const [NOTICE, CRITICAL] = [severityOf("notice"), severityOf("critical")];
 // So many blocks are reported in a row, and from then on one in each period.
 const BURST = 5;
 const PERIOD_MS = 10_000;
+const MOST_MISSES = 16;
 
 const aTime: Check = [(value) => value === false || anInteger(1)[0](value), "false or a whole number of milliseconds"];
 
@@ -51,6 +52,8 @@ class Watch {
   #lastLook = performance.now();
   /** The block that is under way, once it has been seen. It has a scope if it was reported. */
   #block: { readonly scope: Scope | undefined; readonly blockedMs: number } | undefined;
+  /** The ticks at which an interruption met nothing to name. Those that queue up land together, and count once. */
+  readonly #misses = new Set<number>();
   /** What an interruption left for when the loop moves. */
   #later: (() => void)[] = [];
   /** When the allowance of reports will be whole again. */
@@ -112,6 +115,7 @@ class Watch {
     if (this.#block === undefined && blockedMs >= this.#blockedMs) this.#reportBlock(root, blockedMs, [], writeFields);
     const { scope, blockedMs: reportedMs = 0 } = this.#block ?? {};
     this.#block = undefined;
+    this.#misses.clear();
     const total = [generated(BLOCKED_MS, Math.max(blockedMs, reportedMs))];
     if (scope !== undefined) writeFields(scope, NOTICE, "event loop resumed", total);
     this.#reportHeap(root, writeFields);
@@ -125,10 +129,17 @@ class Watch {
     for (const task of this.#later.splice(0)) task();
   }
 
+  /** Undefined unless a block is to be reported now. The thread interrupts again for as long as it is not. */
+  #stackToReport(entry: () => void): string | undefined {
+    const blockedMs = this.#watchdog?.blockedMs() ?? 0;
+    if (this.#block !== undefined || blockedMs < this.#blockedMs) return undefined;
+    const stack = interruptedStack(entry);
+    return isBetweenTasks(stack) && this.#misses.add(blockedMs).size < MOST_MISSES ? undefined : stack;
+  }
+
   #interrupted(entry: () => void): void {
     const scope = currentFrame().logger._scope;
-    const isNew = this.#block === undefined && (this.#watchdog?.blockedMs() ?? 0) >= this.#blockedMs;
-    const stack = isNew ? interruptedStack(entry) : undefined;
+    const stack = this.#stackToReport(entry);
     const write: typeof writeFields = (at, severity, message, fields) => {
       this.#later.push(...writeAtOnce(at, severity, message as string, fields));
     };
