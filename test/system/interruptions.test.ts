@@ -8,6 +8,8 @@ import { exampleTexts } from "../support/rule-examples.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const INTERRUPTIONS = 1500;
+// Two threads wait for each other at every expression, which takes long on a busy machine.
+const timeout = 300_000;
 
 const INTERRUPTER = `const { port } = require("node:worker_threads").workerData;
   const session = new (require("node:inspector").Session)();
@@ -67,11 +69,11 @@ describe.each([
   test.each([
     ["logvine's own code", ""],
     ["an expression that backtracks far", "if (!/^(?:a|b)*c|^a/.test('ab'.repeat(9000))) throw new Error('no match')"],
-  ])("interruptions of %s change no line, and mask like any record", async (_, busyWork) => {
+  ])("interruptions of %s change no line, and mask like any record", { timeout }, async (_, busyWork) => {
     const cwd = scratchFolder();
     const stdin = { contents: program(busyWork), resolveDir: ROOT };
     buildSync({ stdin, bundle: true, platform: "node", outfile: join(cwd, "app.cjs"), logLevel: "error" });
-    const { status, signal, stderr } = await start(node, ["--enable-source-maps", "app.cjs"], { cwd }).done;
+    const { status, signal, stderr } = await start(node, ["--enable-source-maps", "app.cjs"], { cwd, timeout }).done;
     expect([status, signal, stderr]).toEqual([0, null, ""]);
 
     const linesOf = (file: string) => readFileSync(join(cwd, file), "utf8").trimEnd().split("\n");

@@ -43,7 +43,9 @@ export function interruptedStack(entry: () => void): string {
 
 /** Whether only Node.js's own code is running, in no scope: so it is from one microtask to the next. */
 export function isBetweenTasks(stack: string): boolean {
-  return storage.getStore() === undefined && stack.split("\n").every((line) => line === "" || line.includes("node:"));
+  // A built-in function has no position, and so no colon.
+  const isNodes = (frame: string): boolean => frame.includes("node:") || !frame.includes(":");
+  return storage.getStore() === undefined && stack.split("\n").every(isNodes);
 }
 
 let waitingSince = 0;
